@@ -83,8 +83,8 @@ class Table:
 
     The first `keys` columns name a row, and are repeated when the table is too wide for a page.
     A table that is not `printed` is left out of the PDF, and a page folds it away, as it does a
-    `folded` one. `key` is its anchor and the name of its CSV; the title gives the default. A
-    page may add `links`, one for each row.
+    `folded` one. An `appendix` table is printed in its section's appendix. `key` is its anchor
+    and the name of its CSV; the title gives the default. A page may add `links`, one for each row.
     """
 
     title: str
@@ -96,6 +96,7 @@ class Table:
     folded: bool = False
     key: str = ""
     links: Sequence[RowLink] = ()
+    appendix: bool = False
 
     @property
     def anchor(self) -> str:
@@ -161,13 +162,24 @@ class Banner:
     outcomes: Sequence[tuple[str, str, Mark]] = ()
 
 
-Block = str | Table | Plot | Panels | Facts | Bullets | Heading | Banner
+@dataclass(frozen=True)
+class Picture:
+    """A photograph or a verifier's own figure, as PNG or JPEG. Only a report holds one."""
+
+    caption: str
+    content: bytes
+
+
+Block = str | Table | Plot | Panels | Picture | Facts | Bullets | Heading | Banner
 """A plain string is a paragraph. No renderer shows an empty block."""
 
 
 @dataclass(frozen=True)
 class Section:
-    """What a topic gives: a section of the report, and the body of its tab."""
+    """What a topic gives: a section of the report, and the body of its tab.
+
+    A report moves the blocks that say `appendix` to an appendix of the same title.
+    """
 
     title: str
     blocks: Sequence[Block]

@@ -117,7 +117,8 @@ class Plot:
     symbol is circle, square, diamond, triangle-up, triangle-down, cross or x, or one of them with
     `-open`. `panel` is the short title among `Panels`. A `polar` plot is a rose of stacked bars
     whose x is a bearing. With a `heat_map`, the axes and series give only the CSV.
-    `inset` is a few short lines of text for the top left corner.
+    `inset` is a few short lines of text for the top left corner. An `appendix` plot is printed in
+    its section's appendix.
 
     `layout` and each method's `screen` go to plotly.js as they are, and print ignores them. Pass
     any user's text in them through `to_plotly.escaped`.
@@ -135,6 +136,7 @@ class Plot:
     heat_map: HeatMap | None = None
     printed: bool = True
     inset: Sequence[str] = ()
+    appendix: bool = False
     series: list[Series] = field(default_factory=list, init=False)
     guides: list[Guide] = field(default_factory=list, init=False)
 
@@ -227,6 +229,7 @@ class Panels:
     title: str
     plots: Sequence[Plot]
     printed: bool = True
+    appendix: bool = False
 
 
 def as_values(column: Any) -> Values:

@@ -1,11 +1,13 @@
 """What a page or a report is about."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date
 
 from campaigns.analysis.comparison import Comparison, Pairs
 from campaigns.analysis.result.trial import HeightResult, Result
 from campaigns.analysis.settings.trial import TrialSettings
+from campaigns.presentation.plot import Panels, Plot
 
 HUB_HEIGHT_M = 100
 
@@ -37,6 +39,24 @@ class Subject:
         return self.result.simulated or bool(earlier and earlier.simulated)
 
     @property
+    def main_m(self) -> float:
+        """The height that leads: a page's own, and in a report the hub height."""
+        return self.height_m or HUB_HEIGHT_M
+
+    def main_of(self, heights_m: Iterable[float]) -> float:
+        """The one of these heights that stands for the others. A judged one goes first."""
+        waived = {h.height_m for h in self.result.heights if not h.judged} - {self.height_m}
+        return min(heights_m, key=lambda at: (at in waived, abs(at - self.main_m)))
+
+    def main_first(self, title: str, plots: Mapping[float, Plot]) -> list[Plot | Panels]:
+        """The main height's plot in full, and the others under `title` for the appendix."""
+        if not plots:
+            return []
+        main_m = self.main_of(plots)
+        others = [plot for at, plot in plots.items() if at != main_m]
+        return [plots[main_m], Panels(title, others, appendix=True)]
+
+    @property
     def shown(self) -> list[HeightResult]:
         """The heights that get plots of their own."""
         return [h for h in self.result.heights if self.height_m in (None, h.height_m)]
@@ -57,8 +77,3 @@ def metres(height: HeightResult) -> str:
 def link(stage: int) -> str:
     """A place in the chain of calibrations."""
     return f"{stage} back" if stage else "This one"
-
-
-def main_height(heights: list[HeightResult]) -> HeightResult:
-    """The height that stands for the others where a report shows only one."""
-    return min(heights, key=lambda height: abs(height.height_m - HUB_HEIGHT_M))

@@ -8,7 +8,7 @@ from campaigns.analysis.uncertainty import wording
 from campaigns.analysis.uncertainty.heights import separation_m
 from campaigns.presentation.blocks import Banner, Block, Facts, Section, Table
 from campaigns.presentation.plot import Panels
-from campaigns.presentation.subject import Subject, main_height, metres
+from campaigns.presentation.subject import Subject, metres
 from campaigns.presentation.uncertainty import plots, statement, tables
 from uncertainty.methods import GRADIENTS_PCT_PER_KM, METHODS
 
@@ -18,8 +18,8 @@ def uncertainty(subject: Subject, cautions: Sequence[str] = ()) -> Section:
     result, heights = subject.result, tables.assessed(subject.shown)
     if not heights:
         return Section("Uncertainty", [])
-    main = main_height([height for height, _ in heights])
-    found = next(found for height, found in heights if height is main)
+    main_m = subject.main_of(height.height_m for height, _ in heights)
+    main, found = next(pair for pair in heights if pair[0].height_m == main_m)
     composition, beside = panels(subject)
     blocks: list[Block] = [
         statement.summary(result),
