@@ -55,13 +55,15 @@ Cell = float | str | datetime | Judged | Code | None
 class Column:
     """`decimals` is how many are shown; None shows a number as short as it is.
 
-    If the first column is `descending`, people read the table from its highest value down.
+    If the first column is `descending`, people read the table from its highest value down. A column
+    that is not `printed` stays out of the PDF.
     """
 
     title: str
     unit: str = ""
     decimals: int | None = None
     descending: bool = False
+    printed: bool = True
 
     @property
     def heading(self) -> str:
@@ -118,6 +120,10 @@ class Table:
         links = [self.links[at] for at in order] if self.links else ()
         rows = [self.rows[at] for at in order]
         return replace(self, rows=rows, links=links).without_empty_columns()
+
+    def as_printed(self) -> Self:
+        kept = [at for at, column in enumerate(self.columns) if column.printed]
+        return self._with_columns(kept).as_read()
 
     def without(self, *headings: str) -> Self:
         """The other columns, for an output that has no room for all."""
@@ -178,12 +184,19 @@ Block = str | Table | Plot | Panels | Picture | Facts | Bullets | Heading | Bann
 class Section:
     """What a topic gives: a section of the report, and the body of its tab.
 
-    A report moves the blocks that say `appendix` to an appendix of the same title.
+    A report moves the blocks that say `appendix` to an appendix of the same title. By its `key`
+    a verifier puts their own sections after it, or leaves its appendix out.
     """
 
     title: str
     blocks: Sequence[Block]
     appendix: bool = False
+    key: str = ""
+
+
+def in_appendix(*blocks: Table | Plot | Panels) -> list[Block]:
+    """These blocks, marked as detail that a report's body does without."""
+    return [replace(block, appendix=True) for block in blocks]
 
 
 def is_empty(block: Block) -> bool:

@@ -40,7 +40,7 @@ def caveats(subject: Subject) -> Section:
     tables = {
         "No waiver was granted.": _waivers(result),
         "The analysis gave no warning.": Table(
-            "Warnings", [Column("Warning"), Column("Code")], warnings
+            "Warnings", [Column("Warning"), Column("Code", printed=False)], warnings
         ),
         "No setting departs from the method.": Table(
             "Departures and choices",

@@ -6,7 +6,7 @@ from campaigns.analysis.result.accuracy import CoverageBin
 from campaigns.analysis.result.trial import HeightResult
 from campaigns.presentation.blocks import Cell, Column, Judged, Mark, Section, Table
 from campaigns.presentation.marks import HEIGHT, height_columns
-from campaigns.presentation.plot import Axis, Panels, Plot
+from campaigns.presentation.plot import Axis, Plot
 from campaigns.presentation.subject import Subject, metres
 
 _MARKS: dict[str, Mark] = {"Full": "pass", "Short": "open", "Waived": "partial"}
@@ -27,11 +27,11 @@ def coverage(subject: Subject) -> Section:
         "shown and not required."
     )
     note = "✓ full; ○ short; △ short, and waived by a verifier."
-    table = Table("Coverage: pairs by reference speed", columns, rows, note, keys=2)
+    table = Table("Coverage: pairs by reference speed", columns, rows, note, keys=2, appendix=True)
     speeds = Axis("Reference speed", "m/s", categories=[_label(*each) for each in edges])
-    plots = [_plot(height, height.coverage, speeds) for height in subject.shown if height.coverage]
-    panels = Panels("Pairs in each wind speed bin", plots)
-    return Section("Coverage", [text, _forecast(heights), panels, table])
+    plots = {h.height_m: _plot(h, h.coverage, speeds) for h in subject.shown if h.coverage}
+    drawn = subject.main_first("Pairs in each wind speed bin", plots)
+    return Section("Coverage", [text, _forecast(heights), *drawn, table])
 
 
 def _state(found: CoverageBin) -> str:

@@ -30,16 +30,19 @@ def direction(subject: Subject) -> Section:
     result = subject.result
     if not _fits(result):
         return Section("Wind direction", [])
-    drawn = [_pair_plots(result, h, h.direction, p) for h, p in subject.paired if h.direction]
+    drawn = {
+        h.height_m: _pair_plots(result, h, h.direction, p) for h, p in subject.paired if h.direction
+    }
+    scatters = {height_m: plots[0] for height_m, plots in drawn.items()}
     monthly = [_monthly(result, height) for height in subject.shown]
     blocks: list[Block] = [
         "Each difference, device minus reference, is taken the short way round, so that north is "
         "no edge. The reference's direction plus that difference is fitted to the reference's by "
         "least squares. The offset is the mean difference, and is judged by its size.",
         _regression(result),
-        Panels("Device against reference wind direction; darker is denser", [d[0] for d in drawn]),
-        Panels("Difference by direction", [d[1] for d in drawn], printed=False),
-        Panels("Wind direction KPIs by height", _by_height(result)),
+        *subject.main_first("Device against reference wind direction; darker is denser", scatters),
+        Panels("Difference by direction", [d[1] for d in drawn.values()], printed=False),
+        Panels("Wind direction KPIs by height", _by_height(result), appendix=True),
         Panels("Mean offset month by month", monthly, printed=False),
         direction_intervals(result),
     ]

@@ -7,7 +7,16 @@ from datetime import datetime
 from campaigns.analysis.result.availability import Gap
 from campaigns.analysis.result.trial import Reliability, Result
 from campaigns.analysis.wording import count_text
-from campaigns.presentation.blocks import Block, Cell, Column, Section, Table, moment, number
+from campaigns.presentation.blocks import (
+    Block,
+    Cell,
+    Column,
+    Section,
+    Table,
+    in_appendix,
+    moment,
+    number,
+)
 from campaigns.presentation.marks import HEIGHT
 from campaigns.presentation.subject import Subject
 
@@ -31,7 +40,7 @@ def gaps(subject: Subject) -> Section:
     result = subject.result
     if result.gaps is None:
         return Section(TITLE, [])
-    tables = [*_for_print(result.gaps, MOST_PRINTED), *height_tables(result)]
+    tables = in_appendix(*_for_print(result.gaps, MOST_PRINTED), *height_tables(result))
     return Section(TITLE, [f"{summary(result.gaps)} {DEFINITION}", *tables])
 
 

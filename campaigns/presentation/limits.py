@@ -73,7 +73,7 @@ def interval_table(
         for height_m, spans in found
         if any(spans)
     ]
-    return Table(title, [HEIGHT, *columns], rows, _INTERVAL_NOTE, folded=True)
+    return Table(title, [HEIGHT, *columns], rows, _INTERVAL_NOTE, printed=False)
 
 
 def settled_table(result: Result) -> Table:

@@ -11,10 +11,20 @@ from campaigns.analysis.result.conditions import (
     Sensitivity,
     VariableSensitivity,
 )
-from campaigns.presentation.blocks import Block, Cell, Column, Judged, Mark, Section, Table, figures
+from campaigns.presentation.blocks import (
+    Block,
+    Cell,
+    Column,
+    Judged,
+    Mark,
+    Section,
+    Table,
+    figures,
+    in_appendix,
+)
 from campaigns.presentation.marks import HEIGHT
 from campaigns.presentation.plot import Axis, Panels, Plot
-from campaigns.presentation.subject import HUB_HEIGHT_M, Subject
+from campaigns.presentation.subject import Subject
 from uncertainty.sensitivity.variables import VARIABLES, VariableName
 
 TITLE = "Sensitivity to the conditions"
@@ -32,7 +42,7 @@ def sensitivity(subject: Subject) -> Section:
     found = subject.result.sensitivity
     if found is None or not found.heights:
         return Section(TITLE, [])
-    main = found.nearest(HUB_HEIGHT_M)
+    main = found.nearest(subject.main_m)
     fitted = [name for name, row in main.variables.items() if any(row.curve.used)]
     every = [slopes(found, height) for height in found.heights]
     rows = [
@@ -43,11 +53,11 @@ def sensitivity(subject: Subject) -> Section:
         *cautions(found),
         *(f"Left out of the class: {named([name])}: {why}" for name, why in found.dropped.items()),
         accuracy_classes(found),
-        by_height(found),
-        slopes(found, main),
+        *in_appendix(by_height(found), slopes(found, main)),
         Panels(
             f"Speed error against each variable at {main.height_m:g} m",
             [error_plots(main, name, thin_bins=False)[0] for name in fitted],
+            appendix=True,
         ),
         Table(
             "Sensitivities at every height",
@@ -159,12 +169,13 @@ def slopes(found: Sensitivity, height: HeightSensitivity) -> Table:
 
     columns = [
         Column("Variable"),
-        *map(Column, ("Mean", "Std")),
+        Column("Mean", printed=False),
+        Column("Std"),
         *(Column(title, "% / unit", 4) for title in ("Slope", "Slope ±", "TNO’s slope")),
         Column("r", "", 2),
         Column("Sensitivity", "%", 2),
         Column("Times |r|", "%", 3),
-        Column("Range"),
+        Column("Range", printed=False),
         Column("Range met", "%", 0),
         Column("Influence", "%", 2),
         Column("Significant"),

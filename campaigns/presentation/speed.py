@@ -7,7 +7,16 @@ from campaigns.analysis.accuracy import shear_exponents
 from campaigns.analysis.comparison import Comparison, Pairs
 from campaigns.analysis.result.accuracy import Shear, SpeedFit
 from campaigns.analysis.result.trial import HeightResult, Result
-from campaigns.presentation.blocks import Block, Cell, Column, Section, Table, number, text_of
+from campaigns.presentation.blocks import (
+    Block,
+    Cell,
+    Column,
+    Section,
+    Table,
+    in_appendix,
+    number,
+    text_of,
+)
 from campaigns.presentation.limits import by_height, interval_table, limit_lines, with_limits
 from campaigns.presentation.marks import HEIGHT, KEY, PAIRS, R2, SLOPE, height_columns, judged
 from campaigns.presentation.plot import MONTH, Axis, Panels, Plot
@@ -35,20 +44,22 @@ def speed(subject: Subject) -> Section:
     )
     if any(fit.fitted_on == "bin_means" for _, fit in middle):
         text += " From 4 to 16 m/s the fit is made on the means of 0.5 m/s bins."
-    scatters = [_scatter(result, h, pairs) for h, pairs in subject.paired if h.speed]
-    further = [*kpi_plots(result), *(_monthly(result, height) for height in subject.shown)]
+    scatters = {h.height_m: _scatter(result, h, pairs) for h, pairs in subject.paired if h.speed}
+    further = [_monthly(result, height) for height in subject.shown]
     if result.shear and subject.comparison:
         further.append(_shear_plot(result.shear, subject.comparison))
     blocks: list[Block] = [
         text,
         _regression("Speed regression, all speeds", every, "all", key="fits"),
         _regression("Speed regression, 4 to 16 m/s", middle, "4_to_16"),
-        Panels("Device against reference wind speed; darker is denser", scatters),
-        Panels("Deviation by speed", [_deviation(height) for height in subject.shown]),
-        Panels("Wind speed by height and month", further, printed=False),
+        *subject.main_first("Device against reference wind speed; darker is denser", scatters),
+        *subject.main_first(
+            "Deviation by speed", {h.height_m: _deviation(h) for h in subject.shown}
+        ),
+        Panels("Wind speed KPIs by height", kpi_plots(result), appendix=True),
+        Panels("Slope by month, and shear", further, printed=False),
         speed_intervals(result),
-        *_months(subject),
-        _shear(result),
+        *in_appendix(*_months(subject), _shear(result)),
     ]
     return Section("Wind speed", blocks)
 

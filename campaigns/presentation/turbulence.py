@@ -12,8 +12,8 @@ from campaigns.analysis.result.turbulence import TiBin, TiComparison, TiErrors, 
 from campaigns.analysis.turbulence.assess import LIDAR_REFERENCE
 from campaigns.presentation.blocks import Block, Cell, Column, Judged, Mark, Section, Table
 from campaigns.presentation.marks import HEIGHT
-from campaigns.presentation.plot import TIME, Axis, Panels, Plot
-from campaigns.presentation.subject import HUB_HEIGHT_M, Subject
+from campaigns.presentation.plot import TIME, Axis, Plot
+from campaigns.presentation.subject import Subject
 from campaigns.readers.columns.signals import Column as Signal
 from kpis.bins import MIN_PAIRS
 from kpis.turbulence.errors import AVERAGED_MS, COLOUR_LIMITS, Grade, Metric, grade, plain_mean
@@ -40,14 +40,14 @@ def turbulence(subject: Subject, cautions: Sequence[str] = ()) -> Section:
     found = _assessed(subject)
     if not found:
         return Section(TITLE, [])
-    main = min(found, key=lambda height_m: abs(height_m - HUB_HEIGHT_M))
-    means = [_against_speed("mean", height_m, ti) for height_m, ti in found.items()]
+    main = subject.main_of(found)
+    means = {height_m: _against_speed("mean", height_m, ti) for height_m, ti in found.items()}
     blocks: list[Block] = [
         f"{headline(main, found[main])} {explanation(found[main])}",
         *limitations(found.values()),
         *cautions,
         overview(subject),
-        Panels("Mean TI against wind speed", means),
+        *subject.main_first("Mean TI against wind speed", means),
         *error_tables(subject),
         _by_speed(found),
         _by_direction(found),
@@ -80,8 +80,8 @@ def explanation(ti: Turbulence) -> str:
     device, reference = _SOURCES[ti.device_source], _SOURCES[ti.reference_source]
     sources = f"The device's TI is {device}, and the reference's is {reference}."
     return (
-        "Turbulence intensity (TI) has no acceptance limit. A buoy's motion adds to what its lidar "
-        f"reads. {f'On both sides, TI is {device}.' if device == reference else sources}"
+        "Turbulence intensity (TI) has no acceptance limit. "
+        f"{f'On both sides, TI is {device}.' if device == reference else sources}"
     )
 
 
@@ -186,6 +186,7 @@ def error_table(metric: Metric, name: str, heights: dict[float, TiComparison]) -
         rows,
         note,
         printed=metric != "rmse",
+        appendix=True,
         folded=metric != "mbe" or compensated,
         key=f"{metric}-compensated-table" if compensated else f"{metric}-table",
     )

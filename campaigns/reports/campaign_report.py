@@ -12,7 +12,7 @@ from campaigns.presentation.sensitivity import sensitivity
 from campaigns.presentation.speed import bin_statistics, speed
 from campaigns.presentation.subject import Subject
 from campaigns.presentation.turbulence import turbulence
-from campaigns.presentation.uncertainty.section import budgets, uncertainty
+from campaigns.presentation.uncertainty.section import budgets, other_methods, uncertainty
 from campaigns.presentation.verdict import criteria
 from campaigns.reports.details import ReportDetails
 from campaigns.reports.document import Document
@@ -56,6 +56,7 @@ def campaign_report(subject: Subject, details: ReportDetails) -> Document:
         caveats(subject),
         signature(details),
         budgets(subject),
+        other_methods(subject),
         Section("Bin statistics", [bin_statistics(result)], appendix=True),
         inputs(subject, details),
         terms(result),

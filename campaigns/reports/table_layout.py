@@ -39,7 +39,7 @@ def lay_out(table: Table) -> list[dict[str, Any]]:
 
     A column that holds nothing is left out.
     """
-    table = table.as_read()
+    table = table.as_printed()
     columns = [
         _lay(column, [row[at] for row in table.rows], table.is_numeric(at))
         for at, column in enumerate(table.columns)

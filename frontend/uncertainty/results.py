@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 
 from django.http import HttpRequest, HttpResponse
 
@@ -34,7 +35,7 @@ def by_bin(request: HttpRequest, pk: int) -> HttpResponse:
         "above": [
             tables.remedies(here),
             tables.overview(page.result, here),
-            *section.panels(page.subject),
+            *chain(*section.panels(page.subject)),
         ],
         "below": [
             replace(printed, folded=not any(bin.printed_differs for bin in found.bins)),

@@ -6,8 +6,8 @@ from dataclasses import replace
 from campaigns.analysis.settings.uncertainty import Cup
 from campaigns.analysis.uncertainty import wording
 from campaigns.analysis.uncertainty.heights import separation_m
-from campaigns.presentation.blocks import Banner, Block, Facts, Section, Table
-from campaigns.presentation.plot import Panels
+from campaigns.presentation.blocks import Banner, Block, Facts, Section, Table, in_appendix
+from campaigns.presentation.plot import Panels, Plot
 from campaigns.presentation.subject import Subject, metres
 from campaigns.presentation.uncertainty import plots, statement, tables
 from uncertainty.methods import GRADIENTS_PCT_PER_KM, METHODS
@@ -26,14 +26,16 @@ def uncertainty(subject: Subject, cautions: Sequence[str] = ()) -> Section:
         *cautions,
         "All values are standard uncertainties (k = 1), in bins of 0.5 m/s.",
         inputs(subject),
-        # A bin table has nothing else to put on its first page, so these two stand there.
-        *(() if result.kind == "table" else (tables.overview(result, heights), composition)),
+        # A bin table has nothing else to put on its first page, so two of these stand there.
+        *(
+            composition[1:]
+            if result.kind == "table"
+            else (tables.overview(result, heights), *composition)
+        ),
         tables.remedies(heights),
         tables.chain(result),
-        tables.cups(heights),
-        beside,
-        tables.components(main, found),
-        tables.yield_by_method(heights),
+        *beside,
+        *in_appendix(tables.cups(heights), tables.components(main, found)),
         tables.all_components(heights),
     ]
     return Section("Uncertainty", blocks)
@@ -45,19 +47,26 @@ def first_page(subject: Subject, facts: Facts) -> list[Block]:
     answer, *qualifications = statement.sentences(result)
     overview = tables.overview(result, tables.assessed(result.heights))
     text = " ".join([*qualifications, result.headline])
-    return [Banner(answer), text, facts, overview, panels(subject)[0]]
+    return [Banner(answer), text, facts, overview, *panels(subject)[0][:1]]
 
 
-def panels(subject: Subject) -> tuple[Panels, Panels]:
+def panels(subject: Subject) -> tuple[list[Plot | Panels], list[Plot | Panels]]:
     """What each total is made of, and beside it a trial's validity test or a deployment's wind."""
     title, draw = "Mean deviation against its limit", plots.deviation
     if subject.result.kind == "deployment":
         title, draw = "Valid records in each bin", plots.records
     heights = [(h.height_m, found) for h, found in tables.assessed(subject.shown)]
+    made_of = {at: plots.components(at, found) for at, found in heights}
     return (
-        Panels("What the uncertainty is made of", [plots.components(*each) for each in heights]),
-        Panels(title, [draw(*each) for each in heights]),
+        subject.main_first("What the uncertainty is made of", made_of),
+        subject.main_first(title, {at: draw(at, found) for at, found in heights}),
     )
+
+
+def other_methods(subject: Subject) -> Section:
+    """The appendix that is printed only on request: a method may not suit this set-up at all."""
+    heights = tables.assessed(subject.shown)
+    return Section("Uncertainty by other methods", [tables.yield_by_method(heights)], appendix=True)
 
 
 def budgets(subject: Subject) -> Section:
