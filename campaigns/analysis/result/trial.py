@@ -17,6 +17,7 @@ from campaigns.analysis.result.availability import Availability, Gap
 from campaigns.analysis.result.base import Frozen, Number
 from campaigns.analysis.result.conditions import Conditions, Sensitivity
 from campaigns.analysis.result.diagnostics import Evidence, Finding
+from campaigns.analysis.result.health import Alarm, Health
 from campaigns.analysis.result.turbulence import Turbulence
 from campaigns.analysis.result.uncertainty import Chain, HeightUncertainty
 from campaigns.analysis.result.verdicts import Check, Outlooks, Verdicts
@@ -131,6 +132,10 @@ class Result(Frozen):
     reliability: Reliability | None = None
     gaps: tuple[Gap, ...] | None = None
     """Those of the whole device. None for a bin table, and in a result of Moorline 0.1.0."""
+    alarms: tuple[Alarm, ...] = ()
+    """Those open at `as_of`, the gravest first."""
+    health: Health | None = None
+    """None for a campaign that has ended or not begun, and in a result of Moorline 0.1.0."""
     heights: tuple[HeightResult, ...]
     shear: Shear | None = None
     diagnostics: tuple[Finding, ...] = ()
