@@ -101,6 +101,17 @@ class Channels:
             if self.during(c).start <= position < self.during(c).stop
         )
 
+    @cached_property
+    def height_offsets(self) -> FloatArray | float:
+        """What is added to the file heights: one figure, or one a record if it changes."""
+        dated = self.in_force(c for c in self.side.corrections if c.height_offset_m)
+        if not dated:
+            return self.side.height_offset_m
+        offsets = np.full(self.grid.size, self.side.height_offset_m, np.float64)
+        for correction in dated:
+            offsets[self.during(correction)] += correction.height_offset_m
+        return offsets
+
     def during(self, correction: Correction) -> slice:
         return self.grid.starting_in(correction.start, correction.end)
 

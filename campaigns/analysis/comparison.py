@@ -101,6 +101,11 @@ class Comparison:
         """The records that are unavailable whatever the files hold."""
         return self.events["maintenance"] | self.events["outage"]
 
+    @cached_property
+    def water_level(self) -> FloatArray | None:
+        """The water level [m] that the gates follow where a height is derived, if there is one."""
+        return _water_level(self.settings, self.device, self.reference)
+
 
 def compare(
     settings: TrialSettings,
@@ -129,6 +134,16 @@ def compare(
         _filtered(settings, events, match, buoy, other, notices, cache) for match in matches
     )
     return Comparison(settings, grid, buoy, other, events, heights, (*notices, *pairing_notices))
+
+
+def _water_level(
+    settings: TrialSettings, device: Channels, reference: Channels | None
+) -> FloatArray | None:
+    for side in filter(None, (device, reference)) if settings.follow_water_level else ():
+        column = side.nearest("water_level", 0)
+        if column and np.isfinite(level := side.values(column)).any():
+            return level
+    return None
 
 
 def _check_overlap(device: Channels, reference: Channels) -> list[Caveat]:

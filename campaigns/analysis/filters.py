@@ -65,7 +65,7 @@ def rules(
     levels = [level for level in (device, reference) if level]
     for kind, label in _EVENTS.items():
         if reference or kind != "reference_outage":
-            excluded = [_excluded(level) for level in levels if level.channels.has_exclusions]
+            excluded = [excluded_sensor(level) for level in levels if level.channels.has_exclusions]
             hits = [events[kind], *excluded] if kind == "excluded" else [events[kind]]
             yield Rule(kind, label, np.logical_or.reduce(hits))
     if unmatched := [stretch.part for stretch in match.stretches if stretch.device_m is None]:
@@ -74,22 +74,24 @@ def rules(
             apart[part] = True
         yield Rule("height_mismatch", "No device height within 5 %", apart)
     yield Rule("device_missing", "No device speed", np.isnan(device.speed))
-    yield from _quality(device, settings.quality)
+    yield from quality_rules(device, settings.quality)
     if reference:
         yield Rule("reference_missing", "No reference speed", np.isnan(reference.speed))
         if reference.channels.side.kind != "mast":
-            yield from (rule for rule in _quality(reference, settings.quality) if not rule.skipped)
+            yield from (
+                rule for rule in quality_rules(reference, settings.quality) if not rule.skipped
+            )
         yield from _low_speed(settings, device, reference)
         yield from _sectors(reference, list(settings.filters.exclude_sectors_deg), wakes)
         yield from _weather(settings, device, reference)
         yield from _turbulence(settings, reference)
 
 
-def _excluded(level: Level) -> BoolArray:
+def excluded_sensor(level: Level) -> BoolArray:
     return np.asarray(np.isnan(level.speed) & ~np.isnan(level.measured_speed))
 
 
-def _quality(level: Level, quality: Quality) -> Iterator[Rule]:
+def quality_rules(level: Level, quality: Quality) -> Iterator[Rule]:
     side = level.channels.name
     parts = (
         (

@@ -1,5 +1,6 @@
 """Which device height is compared with which reference height, and when."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -11,7 +12,8 @@ from campaigns.errors import Caveat, InputError
 TOLERANCE = 0.05
 """How far a device height may lie from a reference height, as a share of it."""
 
-_SAME_M = 0.005
+SAME_M = 0.005
+"""Two heights this close are one."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,14 @@ def built_heights(side: Channels) -> dict[float, float]:
     return {height: _built(height, offset) for height in side.heights()}
 
 
+def gates_around(gates_m: Iterable[float], height_m: float) -> tuple[float, float] | None:
+    """The gates next below and above a height, or its own gate twice. None outside the gates."""
+    gates = [gate for gate in gates_m if gate > 0]
+    below = [gate for gate in gates if gate < height_m + SAME_M]
+    above = [gate for gate in gates if gate > height_m - SAME_M]
+    return (max(below), min(above)) if below and above else None
+
+
 def _listing(side: Channels) -> str:
     return ", ".join(f"{height:g}" for height in built_heights(side).values()) + " m"
 
@@ -130,7 +140,7 @@ def _file_height(
     heights = [c.height_m for c in side.columns if c.signal == "speed" and c.height_m is not None]
     for offset in (*offsets, 0.0):
         for height in heights:
-            if abs(height + offset - listed_m) < _SAME_M:
+            if abs(height + offset - listed_m) < SAME_M:
                 if offset not in offsets:
                     message = (
                         f"The listed {side.name} height {listed_m:g} m was taken as the height in "

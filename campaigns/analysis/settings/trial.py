@@ -35,6 +35,14 @@ class TrialSettings(Strict):
         None, description="Whether a row without any valid speed counts as system availability."
     )
     heights: tuple[HeightPair, ...] = Field((), description="Nearest within 5 % if empty.")
+    hub_height_m: float | None = Field(
+        None, gt=0, le=1000, description="Derived from the two gates around it if none is there."
+    )
+    follow_water_level: bool = Field(
+        True,
+        description="Where a height is derived and the files give a water level, the device's "
+        "gates rise and fall with it.",
+    )
     device: Side = Side()
     reference: Side | None = Field(None, description="Unset for availability alone.")
     filters: Filters = Filters()
