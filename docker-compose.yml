@@ -95,11 +95,22 @@ services:
 
   worker:
     <<: *moorline
-    command: [celery, --app, moorline.celery, --quiet, worker, --without-mingle, --without-gossip]
+    command: [celery, --app, moorline.celery, --quiet, worker, --without-mingle, --without-gossip,
+              --queues=verdicts]
     stop_grace_period: 2m
     healthcheck:
       <<: *probe
       test: [CMD, moorline, manage, probe, worker]
+
+  # Reports and motion compensation, which yield the processors to pages and verdicts.
+  background:
+    <<: *moorline
+    command: [nice, celery, --app, moorline.celery, --quiet, worker, --without-mingle,
+              --without-gossip, --queues=background, --hostname=background@%h]
+    stop_grace_period: 2m
+    healthcheck:
+      <<: *probe
+      test: [CMD, moorline, manage, probe, background]
 
   sweeper:
     <<: *moorline

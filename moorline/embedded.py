@@ -1,4 +1,4 @@
-"""The processes of `moorline serve`: waitress, and a worker that lives exactly as long."""
+"""The processes of `moorline serve`: waitress, and two workers that live exactly as long."""
 
 import logging
 import multiprocessing
@@ -14,6 +14,7 @@ from typing import Any
 import waitress
 from django.conf import settings
 
+from campaigns.jobs.kinds import BACKGROUND, VERDICTS
 from moorline.bootstrap import setup_django
 from moorline.database import limit_database_waits
 from moorline.process import freeze_loaded_code
@@ -41,21 +42,26 @@ def web_server(listener: socket.socket) -> Any:
 
 
 @contextmanager
-def worker_running() -> Iterator[None]:
-    """Keep a worker process running, and start another whenever it ends."""
+def workers_running() -> Iterator[None]:
+    """Keep a worker process running for each queue, and start another whenever one ends."""
     stopping = threading.Event()
-    supervisor = threading.Thread(target=_supervise, args=(stopping,))
-    supervisor.start()
+    supervisors = [
+        threading.Thread(target=_supervise, args=(queue, stopping))
+        for queue in (VERDICTS, BACKGROUND)
+    ]
+    for supervisor in supervisors:
+        supervisor.start()
     try:
         yield
     finally:
         stopping.set()
-        supervisor.join()
+        for supervisor in supervisors:
+            supervisor.join()
 
 
-def _supervise(stopping: threading.Event) -> None:
+def _supervise(queue: str, stopping: threading.Event) -> None:
     while not stopping.is_set():
-        worker = multiprocessing.get_context("spawn").Process(target=_work)
+        worker = multiprocessing.get_context("spawn").Process(target=_work, args=(queue,))
         worker.start()
         while worker.is_alive() and not stopping.wait(0.2):
             pass
@@ -65,21 +71,24 @@ def _supervise(stopping: threading.Event) -> None:
             logger.warning("The worker ended with status %s; starting another", worker.exitcode)
 
 
-def _work() -> None:
+def _work(queue: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle
     threading.Thread(target=_end_with_parent, daemon=True).start()
     setup_django(migrate=False)
     limit_database_waits()
+    if queue == BACKGROUND and sys.platform != "win32":
+        os.nice(10)
 
     from campaigns.jobs import loops
     from moorline.celery import app
 
     if settings.REDIS_URL:
         threading.Thread(target=loops.sweep_forever, daemon=True).start()
-        app.worker_main(["--quiet", "worker", "--pool=solo", "--without-mingle"])
+        own = [f"--queues={queue}", f"--hostname={queue}@%h"]
+        app.worker_main(["--quiet", "worker", "--pool=solo", "--without-mingle", *own])
     else:
         freeze_loaded_code()
-        loops.work_forever()
+        loops.work_forever(queue)
 
 
 def _end_with_parent() -> None:

@@ -124,10 +124,21 @@ def _broker_answers() -> bool:
         return bool(broker.default_channel.client.ping())
 
 
+def _a_queue_stands_still() -> bool:
+    """A job has been due for two leases, and no worker of its queue has been at work meanwhile."""
+    since = Now() - 2 * settings.JOB_LEASE
+    waiting = Job.objects.due().filter(ready_at__lt=since).values_list("queue", flat=True)
+    # A finished job keeps the lease that it last had.
+    at_work = Job.objects.filter(lease_until__gt=since)
+    return any(not at_work.filter(queue=queue).exists() for queue in set(waiting))
+
+
 def _workers_answer() -> bool:
+    if _a_queue_stands_still():
+        return False
     if Job.objects.running().filter(lease_until__gt=Now()).exists():
         return True
-    # Without a broker, the one worker is also the sweeper.
+    # Without a broker, the worker of verdicts is also the sweeper.
     return worker_answers() if settings.REDIS_URL else sweeper_beats()
 
 

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
+VERDICTS, BACKGROUND = "verdicts", "background"
+"""The two queues. Each has workers of its own, so that long work never holds up a verdict."""
+
 
 @dataclass(frozen=True)
 class Kind:
@@ -15,6 +18,7 @@ class Kind:
     work: Callable[[Any], None]
     time_limit: timedelta
     on_failure: Callable[[Any], None] | None
+    queue: str = VERDICTS
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,10 @@ class PeriodicTask:
 
 KINDS: dict[str, Kind] = {}
 CHORES: dict[str, PeriodicTask] = {}
+
+
+def queue_of(kind: str) -> str:
+    return KINDS[kind].queue if kind in KINDS else VERDICTS
 
 
 def task_name(kind: str) -> str:

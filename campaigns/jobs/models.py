@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from typing import Self
 
 from django.db import models
-from django.db.models import Min, Q
+from django.db.models import Exists, Min, OuterRef, Q
 from django.db.models.functions import Now
 
-from campaigns.jobs.kinds import KINDS
+from campaigns.jobs.kinds import KINDS, VERDICTS
 
 
 class JobQuerySet(models.QuerySet["Job"]):
@@ -21,15 +21,15 @@ class JobQuerySet(models.QuerySet["Job"]):
         return self.filter(state=Job.State.RUNNING)
 
     def due(self) -> Self:
-        """The oldest ready job of each idle lane, with the one that has waited longest first."""
+        """The oldest ready job of each idle lane and queue, the longest waiting first."""
         ready = self.filter(state=Job.State.QUEUED, ready_at__lte=Now())
-        idle = ready.exclude(lane__in=Job.objects.running().values("lane"))
-        heads = idle.order_by().values("lane").annotate(head=Min("pk")).values("head")
-        return self.filter(pk__in=heads).order_by("ready_at", "pk")
+        heads = ready.order_by().values("lane", "queue").annotate(head=Min("pk")).values("head")
+        busy = Job.objects.running().filter(lane=OuterRef("lane"), queue=OuterRef("queue"))
+        return self.filter(~Exists(busy), pk__in=heads).order_by("ready_at", "pk")
 
 
 class Job(models.Model):
-    """One piece of background work. A lane, which is a campaign, runs one job at a time."""
+    """One piece of work. A lane, which is a campaign, runs one job at a time in each queue."""
 
     class State(models.TextChoices):
         QUEUED = "queued"
@@ -39,6 +39,7 @@ class Job(models.Model):
 
     kind = models.CharField(max_length=40)
     lane = models.CharField(max_length=64, help_text="The id of the campaign that it works for.")
+    queue = models.CharField(max_length=20, db_default=VERDICTS)
     subject = models.CharField(max_length=200, blank=True, help_text="The id of what it works on.")
     state = models.CharField(max_length=8, choices=State, default=State.QUEUED)
     error = models.TextField(blank=True)
@@ -63,7 +64,9 @@ class Job(models.Model):
         ]
         constraints = [
             models.UniqueConstraint(
-                fields=["lane"], condition=Q(state="running"), name="one_running_job_in_a_lane"
+                fields=["lane", "queue"],
+                condition=Q(state="running"),
+                name="one_running_job_in_a_lane_and_queue",
             ),
             models.UniqueConstraint(
                 fields=["kind", "lane", "subject"],

@@ -1,6 +1,7 @@
 """Adding jobs, and telling the workers of them."""
 
 import logging
+from collections.abc import Iterable
 
 from celery import current_app
 from django.conf import settings
@@ -10,7 +11,7 @@ from kombu.connection import Connection
 from kombu.exceptions import OperationalError as BrokerError
 from redis import RedisError
 
-from campaigns.jobs.kinds import task_name
+from campaigns.jobs.kinds import queue_of, task_name
 from campaigns.jobs.models import Job, JobQuerySet
 
 logger = logging.getLogger(__name__)
@@ -25,12 +26,26 @@ def enqueue(kind: str, *, lane: str, subject: str = "") -> Job:
     while (job := waiting.first()) is None:
         try:
             with transaction.atomic():
-                job = Job.objects.create(**work)
+                job = Job.objects.create(**work, queue=queue_of(kind))
                 break
         except IntegrityError:
             continue  # another transaction has just queued it
     announce_on_commit(lane)
     return job
+
+
+@transaction.atomic
+def enqueue_each(kind: str, *, lane: str, subjects: Iterable[object]) -> JobQuerySet:
+    """`enqueue` for many subjects at once. Returns all untried jobs of the kind in the lane."""
+    untried = Job.objects.filter(kind=kind, lane=lane, state=Job.State.QUEUED, attempt=0)
+    waiting = set(untried.select_for_update().values_list("subject", flat=True))
+    Job.objects.bulk_create(
+        Job(kind=kind, lane=lane, subject=subject, queue=queue_of(kind))
+        for subject in map(str, subjects)
+        if subject not in waiting
+    )
+    announce_on_commit(lane)
+    return untried
 
 
 def retry(job: Job) -> Job:
@@ -65,12 +80,14 @@ def broker_connection() -> Connection:
 
 def announce(jobs: JobQuerySet) -> None:
     """Send the jobs' ids to the broker, if there is one. The sweeper resends what is lost."""
-    if not settings.REDIS_URL or not (due := list(jobs.values_list("pk", "kind"))):
+    if not settings.REDIS_URL or not (due := list(jobs.values_list("pk", "kind", "queue"))):
         return
     try:
         with broker_connection() as broker:
-            for pk, kind in due:
-                current_app.send_task(task_name(kind), [pk], connection=broker, retry=False)
+            for pk, kind, queue in due:
+                current_app.send_task(
+                    task_name(kind), [pk], queue=queue, connection=broker, retry=False
+                )
                 Job.objects.filter(pk=pk, state=Job.State.QUEUED).update(sent_at=Now())
     except (BrokerError, RedisError) as error:
         logger.warning("The broker cannot be reached, so jobs wait for the sweeper: %s", error)

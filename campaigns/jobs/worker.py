@@ -34,7 +34,7 @@ def run_job(job_id: int) -> None:
         return
     with lease.renewing(attempt, KINDS[attempt.job.kind].time_limit):
         _when_database_answers(_work(attempt))
-    _when_database_answers(partial(_pass_turn, attempt.job.lane))
+    _when_database_answers(partial(_pass_turn, attempt.job))
 
 
 def run_pending() -> int:
@@ -43,7 +43,7 @@ def run_pending() -> int:
     while job := Job.objects.due().first():
         if attempt := Attempt.claim(job.pk, KINDS[job.kind].time_limit):
             _work(attempt)()
-            _pass_turn(job.lane)
+            _pass_turn(job)
             count += 1
     return count
 
@@ -72,9 +72,9 @@ def _work(attempt: Attempt) -> Callable[[], object]:
     return attempt.finish
 
 
-def _pass_turn(lane: str) -> None:
+def _pass_turn(job: Job) -> None:
     """Put the lane's next job behind those of the other lanes."""
-    following = Job.objects.filter(lane=lane).due()
+    following = Job.objects.filter(lane=job.lane, queue=job.queue).due()
     following.update(ready_at=Now())
     announce(following)
 

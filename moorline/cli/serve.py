@@ -32,7 +32,7 @@ def command(port: int, host: str, demo: bool, reset_password: bool) -> None:
 
     accounts = _load_demo() if demo else {}
     accounts = operator.reset() | accounts if reset_password else operator.ensure() | accounts
-    with embedded.worker_running():
+    with embedded.workers_running():
         server = embedded.web_server(listener)
         click.echo(_welcome(settings.MOORLINE_SITE_URL, settings.DATA_DIR, accounts))
         server.run()

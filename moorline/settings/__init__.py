@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 
 import django_stubs_ext
 
+from campaigns.jobs.kinds import BACKGROUND, VERDICTS
 from moorline.settings import api, services
 from moorline.settings.environment import choice, data_folder, number, public_url, secret_key, text
 
@@ -133,7 +134,10 @@ CELERY_BROKER_TRANSPORT_OPTIONS = {
     # one when Redis goes down.
     "ack_emulation": False,
 }
+CELERY_TASK_DEFAULT_QUEUE = VERDICTS
 CELERY_TASK_IGNORE_RESULT = True
+# A worker that is started without --queues takes both.
+CELERY_TASK_QUEUES = {queue: {"routing_key": queue} for queue in (VERDICTS, BACKGROUND)}
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True  # none is acknowledged late
 CELERY_WORKER_CONCURRENCY = int(number("MOORLINE_WORKER_PROCESSES", 2))
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 2 * 2**20  # in KiB; checked between jobs

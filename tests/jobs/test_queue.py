@@ -45,6 +45,17 @@ def test_a_lane_runs_one_job_at_a_time_and_in_order(db):
     assert Attempt.claim(second.pk, LEASE).job == second
 
 
+def test_a_long_job_does_not_hold_up_the_analysis_of_its_campaign(db):
+    report, next_report, analysis = (
+        enqueue(kind, lane="1", subject=subject)
+        for kind, subject in (("export", "a"), ("export", "b"), ("kpi", ""))
+    )
+    assert Attempt.claim(report.pk, LEASE)
+    assert list(Job.objects.due()) == [analysis]
+    assert Attempt.claim(analysis.pk, LEASE)
+    assert Attempt.claim(next_report.pk, LEASE) is None
+
+
 def test_lanes_take_turns(db, kind):
     order = []
     kind(lambda attempt: order.append(attempt.job.subject))

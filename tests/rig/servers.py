@@ -105,7 +105,9 @@ class Embedded(Server):
 
     def query(self, statement: str) -> list[tuple[Any, ...]]:
         with closing(
-            sqlite3.connect(self.data / "moorline.sqlite3", timeout=PATIENCE_S)
+            sqlite3.connect(
+                self.data / "moorline.sqlite3", timeout=PATIENCE_S, isolation_level=None
+            )
         ) as database:
             return database.execute(statement).fetchall()
 
@@ -143,7 +145,8 @@ class Team(Server):
         return self.launch(service, self.services[service]["command"])
 
     def start(self) -> None:
-        self.web, self.worker, self.sweeper = map(self.up, ("web", "worker", "sweeper"))
+        parts = map(self.up, ("web", "worker", "background", "sweeper"))
+        self.web, self.worker, self.background, self.sweeper = parts
         self.web.wait_for(self.is_ready, "the server was ready")
 
     def query(self, statement: str) -> list[tuple[Any, ...]]:

@@ -147,6 +147,28 @@ def gives_up_on_a_fatal_job(server, client, trials):
     assert client.result(doomed)["heights"][0]["availability"]["osa_pct"] == 100
 
 
+def judges_beside_long_jobs(server, client, trial, processes):
+    """One of the long jobs is the trial's own, and one more waits for a free process."""
+    hold = server.folder / "hold"
+    hold.touch()
+    for lane in (trial, *(f"other-{number}" for number in range(processes))):
+        server.query(
+            "INSERT INTO jobs_job (kind, lane, queue, subject, state, error, progress, note,"
+            f" attempt, failures) VALUES ('long', '{lane}', 'background', '', 'queued', '', 0, '',"
+            " 0, 0) RETURNING id"
+        )
+    states = "SELECT state FROM jobs_job WHERE kind = 'long' ORDER BY id"
+    full = [("running",)] * processes + [("queued",)]
+    try:
+        wait_for(lambda: server.query(states) == full, "the long jobs to start")
+        client.deliver(trial, "device", "a.csv", wind_csv())
+        assert client.result(trial)["heights"][0]["availability"]["osa_pct"] == 100
+        assert server.query(states) == full
+    finally:
+        hold.unlink()
+    server.wait_until_idle()
+
+
 def state_of(server):
     tables = ("trials_upload", "jobs_job", "accounts_auditentry")
     files = sorted(path for path in (server.data / "files").rglob("*") if path.is_file())

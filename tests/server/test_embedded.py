@@ -20,7 +20,7 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it follows proces
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     with Embedded(tmp_path_factory.mktemp("embedded"), **scenarios.TROUBLED) as server:
-        server.client, server.trials = server.provision(8)
+        server.client, server.trials = server.provision(9)
         server.start()
         yield server
 
@@ -49,6 +49,10 @@ def test_it_loses_nothing_when_killed_outright(server, tmp_path):
 
 def test_a_job_that_keeps_killing_its_worker_fails_and_holds_up_nobody(server):
     scenarios.gives_up_on_a_fatal_job(server, server.client, take(server, 2))
+
+
+def test_a_verdict_comes_while_long_jobs_fill_the_workers(server):
+    scenarios.judges_beside_long_jobs(server, server.client, server.trials.pop(), processes=1)
 
 
 def test_too_large_an_upload_gets_413(server):

@@ -13,7 +13,7 @@ import pytest
 from tests import needs
 from tests.cast import wind_csv
 from tests.rig.client import Client
-from tests.rig.processes import free_port, wait_for
+from tests.rig.processes import Process, free_port, wait_for
 from tests.rig.servers import Team
 from tests.rig.services import INITDB, postgresql_running
 from tests.server import frozen, scenarios
@@ -34,7 +34,7 @@ def server(tmp_path_factory, redis):
         Team(folder, postgresql, redis, **scenarios.TROUBLED) as server,
     ):
         server.migrate()
-        server.client, server.trials = server.provision(11)
+        server.client, server.trials = server.provision(12)
         server.start()
         yield server
 
@@ -87,6 +87,10 @@ def test_it_loses_nothing_while_its_parts_fail(server, tmp_path):
 
 def test_a_job_that_keeps_killing_its_worker_fails_and_holds_up_nobody(server):
     scenarios.gives_up_on_a_fatal_job(server, server.client, take(server, 2))
+
+
+def test_a_verdict_comes_while_long_jobs_fill_the_workers(server):
+    scenarios.judges_beside_long_jobs(server, server.client, server.trials.pop(), processes=2)
 
 
 def test_an_upload_is_accepted_while_redis_is_down(server):
@@ -194,16 +198,16 @@ def test_the_log_is_json_and_names_no_secret(server):
 
 
 def test_health_checks_and_readiness_follow_each_part(server):
-    parts = ("web", "worker", "sweeper")
+    parts = ("web", "worker", "background", "sweeper")
     with ThreadPoolExecutor() as pool:
         list(pool.map(lambda part: wait_for(lambda: probe(server, part), part), parts))
-        assert server.worker.stop() == 0
+        assert list(pool.map(Process.stop, (server.worker, server.background))) == [0, 0]
         server.sweeper.stop()
         wait_for_parts(server, database="ok", broker="ok", workers="down", sweeper="down")
         assert Client(server.url).get("/readyz").status_code == 503
         assert Client(server.url).get("/healthz").status_code == 200
         assert server.web.stop() == 0
-        assert list(pool.map(lambda part: probe(server, part), parts)) == [False] * 3
+        assert list(pool.map(lambda part: probe(server, part), parts)) == [False] * 4
     server.start()
 
 

@@ -21,7 +21,7 @@ from campaigns.trials.exports.orders import EXPORT
 from campaigns.trials.models import Run
 
 
-@job_kind(EXPORT, label="Make an export")
+@job_kind(EXPORT, label="Make an export", background=True)
 def make_export(attempt: Attempt) -> None:
     export = Export.objects.select_related("run").get(pk=attempt.job.subject)
     with TemporaryFile(dir=settings.DATA_DIR) as file:

@@ -37,7 +37,11 @@ def _mark_failed(job: Job) -> None:
 
 
 @job_kind(
-    COMPENSATE, label="Compensate motion", time_limit=timedelta(hours=6), on_failure=_mark_failed
+    COMPENSATE,
+    label="Compensate motion",
+    time_limit=timedelta(hours=6),
+    on_failure=_mark_failed,
+    background=True,
 )
 def run_compensation(attempt: Attempt) -> None:
     row = Compensation.objects.select_related("campaign").get(pk=attempt.job.subject)

@@ -1,5 +1,7 @@
 import socket
+from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from http.client import HTTPConnection, HTTPException
 from typing import Any
 
@@ -19,11 +21,16 @@ def _web_answers() -> bool:
         return False
 
 
-def _worker_answers() -> bool:
-    return health.worker_answers(f"celery@{socket.gethostname()}", timeout_s=10)
+def _worker_answers(name: str) -> bool:
+    return health.worker_answers(f"{name}@{socket.gethostname()}", timeout_s=10)
 
 
-PARTS = {"web": _web_answers, "worker": _worker_answers, "sweeper": health.sweeper_beats}
+PARTS: dict[str, Callable[[], bool]] = {
+    "web": _web_answers,
+    "worker": partial(_worker_answers, "celery"),
+    "background": partial(_worker_answers, "background"),
+    "sweeper": health.sweeper_beats,
+}
 
 
 class Command(BaseCommand):

@@ -1,4 +1,4 @@
-"""Trouble at the worst moment: inside the transaction that records an upload as read."""
+"""Trouble inside the transaction that records an upload as read, and a job that lasts at will."""
 
 import os
 import signal
@@ -8,7 +8,14 @@ from pathlib import Path
 from django.db.models.signals import post_save
 from django.dispatch import receiver
 
+from campaigns.jobs.registry import job_kind
 from campaigns.trials.models import Upload
+
+
+@job_kind("long", label="Take long", background=True)
+def take_long(attempt):
+    while Path("hold").exists():
+        time.sleep(0.05)
 
 
 @receiver(post_save, sender=Upload)
