@@ -3,6 +3,7 @@
 Services raise `ValidationError` for bad input and `PermissionDenied` for what a user may not do.
 """
 
+from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -38,19 +39,40 @@ def record(
     """Write one audit row. `by` is None for the command line and for the server itself."""
     record_submission()
     return AuditEntry.objects.create(
-        actor=by,
-        actor_name=by.username if by else "(server)",
-        channel=channel.get(),
-        action=action,
-        subject_type=subject._meta.label_lower,
-        subject_id=str(subject.pk),
-        subject=str(subject)[:300],
+        **_who_did_what(action, subject, by),
         reason=reason,
         before=before or {},
         after=after or {},
         organisation_id=organisation_id,
         campaign_id=campaign_id,
     )
+
+
+@transaction.atomic(savepoint=False)
+def record_created(reasons: Mapping[M, str], *, by: User | None, campaign_id: int) -> None:
+    """Write the audit rows of many new rows at once, each with its reason."""
+    record_submission()
+    AuditEntry.objects.bulk_create(
+        AuditEntry(
+            **_who_did_what("created", row, by),
+            reason=reason,
+            after=snapshot(row),
+            campaign_id=campaign_id,
+        )
+        for row, reason in reasons.items()
+    )
+
+
+def _who_did_what(action: str, subject: models.Model, by: User | None) -> Values:
+    return {
+        "actor": by,
+        "actor_name": by.username if by else "(server)",
+        "channel": channel.get(),
+        "action": action,
+        "subject_type": subject._meta.label_lower,
+        "subject_id": str(subject.pk),
+        "subject": str(subject)[:300],
+    }
 
 
 def snapshot(instance: models.Model) -> Values:

@@ -36,16 +36,16 @@ def save_event(event: Event, *, by: User | None, reason: str = "") -> None:
 
 def add_events(campaign: Campaign, events: Iterable[schema.Event], *, by: User | None) -> int:
     """Add all or none, and say how many were new: a log can be imported twice."""
+    given = {event: Event.from_settings(campaign, event) for event in map(_on_one_line, events)}
+    for row in given.values():
+        row.clean_fields(exclude=["campaign"])
     with changing(campaign, permissions.may_record, by) as locked:
-        given = dict.fromkeys(map(_on_one_line, events))
         for kind in {event.kind for event in given}:
             require(partial(permissions.may_record, kind=kind), by, locked)
         known = {event.as_settings() for event in locked.events.all()}
-        new = [event for event in given if event not in known]
-        for event in new:
-            row = Event.from_settings(locked, event)
-            audit.save(row, by=by, reason=row.reason, campaign_id=locked.pk)
+        new = Event.objects.bulk_create(row for event, row in given.items() if event not in known)
         if new:
+            audit.record_created({row: row.reason for row in new}, by=by, campaign_id=locked.pk)
             revisions.raise_revision(locked)
     return len(new)
 

@@ -1,17 +1,18 @@
 """Accepting, withdrawing and re-reading files."""
 
 import re
-from collections.abc import Iterable
 from datetime import datetime
 from functools import partial
 from typing import IO
 
 from django.core.exceptions import ValidationError
+from django.db.models import CharField, OuterRef, QuerySet
+from django.db.models.functions import Cast
 from django.utils import timezone
 
 from campaigns.accounts import audit
 from campaigns.accounts.models import User
-from campaigns.jobs.queue import enqueue
+from campaigns.jobs.queue import enqueue_each
 from campaigns.storage import blobs
 from campaigns.trials import permissions, revisions, series
 from campaigns.trials.models import Campaign, Side, Upload
@@ -60,7 +61,7 @@ def register(
     )
     facts = {"side": side, "sha256": blob.sha256, "size": blob.size}
     audit.record("uploaded", upload, by=by, after=facts, campaign_id=locked.pk)
-    read_again(locked, [upload])
+    _read(locked, upload)
     return upload
 
 
@@ -89,7 +90,7 @@ def reinstate_upload(upload: Upload, *, by: User | None, reason: str = "") -> No
         check_side(locked, upload.side)
         upload.withdrawn_at, upload.withdrawn_reason = None, ""
         audit.save(upload, by=by, reason=reason, action="reinstated", campaign_id=locked.pk)
-        read_again(locked, [upload])
+        _read(locked, upload)
 
 
 def retry_upload(upload: Upload, *, by: User | None) -> None:
@@ -101,12 +102,18 @@ def retry_upload(upload: Upload, *, by: User | None) -> None:
         _retry(locked, upload, by)
 
 
-def read_again(locked: Campaign, uploads: Iterable[Upload]) -> None:
-    for upload in uploads:
-        upload.job = enqueue(revisions.INGEST, lane=str(locked.pk), subject=str(upload.pk))
-        upload.state, upload.error = Upload.State.WAITING, ""
-        upload.save(update_fields=["job", "state", "error"])
+def read_again(locked: Campaign, uploads: QuerySet[Upload]) -> None:
+    """Give each upload a job, in as few queries for thousands as for one."""
+    ids = uploads.values_list("pk", flat=True)
+    jobs = enqueue_each(revisions.INGEST, lane=str(locked.pk), subjects=ids)
+    own = jobs.filter(subject=Cast(OuterRef("pk"), CharField())).order_by().values("pk")
+    uploads.update(job=own, state=Upload.State.WAITING, error="")
     revisions.resume(locked)
+
+
+def _read(locked: Campaign, upload: Upload) -> None:
+    read_again(locked, Upload.objects.filter(pk=upload.pk))
+    upload.refresh_from_db(fields=["job", "state", "error"])
 
 
 def check_side(campaign: Campaign, side: str) -> None:
@@ -135,7 +142,7 @@ def _retry(locked: Campaign, upload: Upload, by: User | None) -> None:
             revisions.raise_revision(locked)
     if upload.state == Upload.State.FAILED and not upload.withdrawn:
         audit.record("retried", upload, by=by, campaign_id=locked.pk)
-        read_again(locked, [upload])
+        _read(locked, upload)
 
 
 def storable_name(name: str) -> str:
