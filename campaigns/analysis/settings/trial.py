@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from campaigns.analysis.settings.alarms import AlarmSettings
 from campaigns.analysis.settings.conditions import SensitivitySettings
 from campaigns.analysis.settings.events import Event, Waiver
 from campaigns.analysis.settings.filters import Filters, Quality
@@ -52,6 +53,7 @@ class TrialSettings(Strict):
     bins: BinTable = Field((), description="A published table in place of both series.")
     uncertainty: UncertaintySettings = UncertaintySettings()
     sensitivity: SensitivitySettings = SensitivitySettings()
+    alarms: AlarmSettings = AlarmSettings()
 
     @field_validator("criteria")
     @classmethod
