@@ -15,6 +15,11 @@ MIN_PAIRS = 3
 """A bin with fewer pairs has no figures."""
 
 
+def binned_range(*, trimmed: bool) -> tuple[float, float]:
+    """Where the 0.5 m/s bins begin and end [m/s]."""
+    return (4, 16) if trimmed else (3.75, 16.25)
+
+
 def half_metre_bin(speed: FloatArray, *, trimmed: bool = False) -> IntArray:
     """Find the 0.5 m/s bin of each finite speed [m/s], as a position in `CENTRES_MS`.
 
@@ -23,7 +28,7 @@ def half_metre_bin(speed: FloatArray, *, trimmed: bool = False) -> IntArray:
     """
     # Times four is exact in binary, so a speed on an edge always falls in the bin above it.
     quarters = np.clip(speed * 4, 0, 65).astype(np.int64)
-    low, high = (16, 64) if trimmed else (15, 65)
+    low, high = (int(4 * end) for end in binned_range(trimmed=trimmed))
     lookup = np.full(66, CENTRES_MS.size)
     lookup[low:high] = (np.arange(low, high) - 15) // 2
     return lookup[quarters]
@@ -38,6 +43,19 @@ def bin_means(index: IntArray, values: FloatArray, counts: IntArray) -> FloatArr
     """The mean of finite values in each bin, in their unit; NaN in an empty bin."""
     totals = np.bincount(index, weights=values, minlength=counts.size)[: counts.size]
     return ratio(totals.astype(np.float64), counts.astype(np.float64))
+
+
+def bin_extremes(
+    index: IntArray, values: FloatArray, counts: IntArray
+) -> tuple[FloatArray, FloatArray]:
+    """The lowest and the highest finite value in each bin, in their unit; NaN in an empty bin.
+
+    An index of `counts.size` is in no bin.
+    """
+    lowest, highest = np.full(counts.size + 1, np.inf), np.full(counts.size + 1, -np.inf)
+    np.minimum.at(lowest, index, values)
+    np.maximum.at(highest, index, values)
+    return np.where(counts, lowest[:-1], np.nan), np.where(counts, highest[:-1], np.nan)
 
 
 def bin_stds(

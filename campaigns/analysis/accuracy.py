@@ -15,6 +15,7 @@ from campaigns.analysis.result.accuracy import (
     Direction,
     Interval,
     MonthlyFit,
+    Scatter,
     Shear,
     Speed,
     SpeedFit,
@@ -24,7 +25,16 @@ from campaigns.analysis.settings.trial import TrialSettings
 from kpis import directions
 from kpis.arrays import FloatArray, IntArray
 from kpis.availability import SLOTS_PER_DAY
-from kpis.bins import CENTRES_MS, MIN_PAIRS, bin_counts, bin_means, bin_stds, half_metre_bin
+from kpis.bins import (
+    CENTRES_MS,
+    MIN_PAIRS,
+    bin_counts,
+    bin_extremes,
+    bin_means,
+    bin_stds,
+    binned_range,
+    half_metre_bin,
+)
 from kpis.conditions import shear_exponent
 from kpis.coverage import REQUIRED_BINS, coverage, days_to_coverage
 from kpis.fits import Sums, ratio
@@ -82,7 +92,8 @@ def assess_fits(
         )
         if n >= MIN_PAIRS
     )
-    fits = {"all": _record_fit(everything), "mid": judged, "months": monthly}
+    scatter = _scatter(pairs.x, pairs.y, trimmed=settings.uncertainty.method == "annex-l-tno")
+    fits = {"all": _record_fit(everything), "mid": judged, "months": monthly, "scatter": scatter}
     return Speed.model_validate(fits), direction
 
 
@@ -118,6 +129,24 @@ def _record_fit(sample: _Sample) -> SpeedFit | None:
         "r2_interval": sample.interval(lambda sums: sums.origin_r2, top=1),
     }
     return _speed_fit(sample.sums, sample.x.size, "records").model_copy(update=intervals)
+
+
+def _scatter(x: FloatArray, y: FloatArray, *, trimmed: bool) -> Scatter:
+    maxima = {"reference_max_ms": float(x.max()), "device_max_ms": float(y.max())}
+    low, high = binned_range(trimmed=trimmed)
+    inside = np.flatnonzero((x >= low) & (x < high))
+    if inside.size < MIN_PAIRS:
+        return Scatter(n=inside.size, **maxima)
+    x, y = x.take(inside), y.take(inside)
+    sums, ratios = Sums.of(x, y), y / x
+    return Scatter(
+        n=inside.size,
+        r2=float(sums.free_r2),
+        mean_deviation_ms=float(sums.mean_difference),
+        mean_deviation_pct=100 * float(ratios.mean() - 1),
+        deviation_std_pct=100 * float(ratios.std(ddof=1)),
+        **maxima,
+    )
 
 
 def bin_mean_fit(bins: Sequence[BinStatistics]) -> SpeedFit | None:
@@ -187,6 +216,7 @@ def bin_statistics(x: FloatArray, y: FloatArray, *, trimmed: bool) -> tuple[BinS
     counts = bin_counts(index, CENTRES_MS.size)
     deviation = y - x
     x_mean, y_mean = bin_means(index, x, counts), bin_means(index, y, counts)
+    lowest, highest = bin_extremes(index, y, counts)
     figures = {
         "reference_mean_ms": x_mean,
         "device_mean_ms": y_mean,
@@ -194,6 +224,8 @@ def bin_statistics(x: FloatArray, y: FloatArray, *, trimmed: bool) -> tuple[BinS
         "reference_std_ms": bin_stds(index, x, counts, x_mean),
         "device_std_ms": bin_stds(index, y, counts, y_mean),
         "deviation_std_ms": bin_stds(index, deviation, counts, y_mean - x_mean),
+        "device_min_ms": lowest,
+        "device_max_ms": highest,
     }
     return tuple(
         BinStatistics(

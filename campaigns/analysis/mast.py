@@ -2,18 +2,14 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from campaigns.analysis.comparison import Comparison, Pairs
+from campaigns.analysis.comparison import Comparison
+from campaigns.analysis.plotted import SECTOR_RULES
 from campaigns.analysis.result.trial import Result
 from campaigns.analysis.result.uncertainty import UncertaintyBin
 from campaigns.readers.columns.signals import Column
-from kpis.arrays import BoolArray, FloatArray
 from kpis.directions import Sector
 
-_SECTOR_RULES = ("sector", "wake")
 _USUAL_MS = 10
-_LEAST_MS = 4
 
 
 @dataclass(frozen=True)
@@ -39,7 +35,7 @@ def mast_levels(comparison: Comparison, result: Result) -> list[MastLevel]:
             continue
         single = {cup: mast.stated_booms.get(cup) for cup in mast.cups[:1]}
         used = {cup: mast.booms.get(cup) for cup in mast.cups} if mast.booms else single
-        rules = [count for count in pairs.filters if count.rule in _SECTOR_RULES]
+        rules = [count for count in pairs.filters if count.rule in SECTOR_RULES]
         bins = height.uncertainty.bins if height.uncertainty else ()
         of_cups = [bin for bin in bins if "cup_class" in bin.reference_components]
         levels.append(
@@ -62,18 +58,3 @@ def unmatched_sensors(comparison: Comparison) -> list[str]:
         return []
     columns = set(map(str, comparison.reference.columns))
     return [cup.column for cup in comparison.reference.side.sensors if cup.column not in columns]
-
-
-def speed_ratios(pairs: Pairs) -> tuple[FloatArray, FloatArray, BoolArray] | None:
-    """Direction, device ÷ reference speed, and whether a sector removed the record.
-
-    It has the records from 4 m/s that are kept or that a sector removed. None without a vane.
-    """
-    direction = pairs.reference.get("direction") if pairs.reference else None
-    if pairs.reference is None or direction is None:
-        return None
-    numbers = [n for n, count in enumerate(pairs.filters, 1) if count.rule in _SECTOR_RULES]
-    in_sector = np.isin(pairs.removed_by, numbers)
-    shown = ((pairs.removed_by == 0) | in_sector) & (pairs.reference.speed >= _LEAST_MS)
-    ratio = pairs.device.speed[shown] / pairs.reference.speed[shown]
-    return direction[shown], ratio, in_sector[shown]

@@ -1,11 +1,20 @@
 """Series that plots show and that a result does not keep, so that no plot computes its own."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 
 from campaigns.analysis.comparison import Comparison, Pairs
-from kpis.arrays import FloatArray
+from kpis.arrays import BoolArray, FloatArray, IntArray
+from kpis.bins import MIN_PAIRS, bin_counts, bin_means
 from kpis.directions import difference
+
+SECTOR_RULES = ("sector", "wake")
+SECTOR_DEG = 10
+_LEAST_RATIO_MS = 4
+_STRAY_SHARE = 0.005
 
 
 def daily_availability(comparison: Comparison, part: slice) -> tuple[pd.DatetimeIndex, FloatArray]:
@@ -18,14 +27,78 @@ def daily_availability(comparison: Comparison, part: slice) -> tuple[pd.Datetime
     return pd.date_range(days[0], periods=shares.shape[1] + 1), shares
 
 
-def compared_directions(pairs: Pairs) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The reference's directions, the device's unwrapped as in the fit, and the differences [°]."""
+def compared_directions(pairs: Pairs) -> tuple[FloatArray, FloatArray]:
+    """The reference's directions, and the device's unwrapped as in the fit [°]."""
     _, x, y = pairs.both("direction")
-    turn = difference(y, x)
-    return x, x + turn, turn
+    return x, x + difference(y, x)
 
 
 def speed_deviations(pairs: Pairs) -> FloatArray:
     """Device minus reference [m/s] on the whole grid, and NaN where a record was removed."""
     assert pairs.reference is not None
     return np.where(pairs.removed_by == 0, pairs.device.speed - pairs.reference.speed, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class ByDirection:
+    """A value for each record that is kept or that a sector `removed`, by reference direction.
+
+    Counts and means are by sectors of `SECTOR_DEG` from north, over both kinds of record.
+    """
+
+    direction_deg: FloatArray
+    values: FloatArray
+    removed: BoolArray
+
+    @cached_property
+    def _sector(self) -> IntArray:
+        return (self.direction_deg / SECTOR_DEG).astype(np.int64)
+
+    @cached_property
+    def counts(self) -> IntArray:
+        return bin_counts(self._sector, 360 // SECTOR_DEG)
+
+    @cached_property
+    def removed_counts(self) -> IntArray:
+        return bin_counts(self._sector[self.removed], self.counts.size)
+
+    @cached_property
+    def means(self) -> FloatArray:
+        """NaN in a sector of under three records."""
+        means = bin_means(self._sector, self.values, self.counts)
+        return np.where(self.counts >= MIN_PAIRS, means, np.nan)
+
+    def span(self, low: float, high: float) -> tuple[float, float]:
+        """A range that holds `low` to `high`, every mean, and all records but the few strays."""
+        bulk = (
+            np.quantile(self.values, [_STRAY_SHARE, 1 - _STRAY_SHARE]) if self.values.size else []
+        )
+        ends = np.concatenate([[low, high], bulk, self.means])
+        low, high = float(np.nanmin(ends)), float(np.nanmax(ends))
+        return low - 0.1 * (high - low), high + 0.1 * (high - low)
+
+    def count_beyond(self, low: float, high: float) -> int:
+        return int(np.count_nonzero((self.values < low) | (self.values > high)))
+
+
+def speed_ratios(pairs: Pairs) -> ByDirection:
+    """Device over reference speed [-], from 4 m/s."""
+    reference = pairs.reference.speed if pairs.reference else np.nan
+    windy = np.where(reference >= _LEAST_RATIO_MS, reference, np.nan)
+    return _by_direction(pairs, pairs.device.speed / windy)
+
+
+def direction_errors(pairs: Pairs) -> ByDirection:
+    """Device minus reference direction [°], the short way round."""
+    x, y = pairs.reference and pairs.reference.get("direction"), pairs.device.get("direction")
+    return _by_direction(pairs, None if x is None or y is None else difference(y, x))
+
+
+def _by_direction(pairs: Pairs, values: FloatArray | None) -> ByDirection:
+    direction = pairs.reference.get("direction") if pairs.reference else None
+    if direction is None or values is None:
+        return ByDirection(np.empty(0), np.empty(0), np.empty(0, bool))
+    by_sector = np.array([False, *(count.rule in SECTOR_RULES for count in pairs.filters)])
+    removed = by_sector.take(pairs.removed_by)
+    shown = np.flatnonzero(((pairs.removed_by == 0) | removed) & np.isfinite(direction + values))
+    return ByDirection(direction[shown], values[shown], removed[shown])

@@ -1,5 +1,6 @@
 """The wind, weather and sea that a campaign met."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +10,8 @@ from campaigns.analysis.comparison import Comparison
 from campaigns.analysis.conditions.wording import named
 from campaigns.analysis.result.conditions import Conditions, HeightConditions, SeaState
 from campaigns.presentation.blocks import Block, Cell, Column, Section, Table, capital, figures
-from campaigns.presentation.plot import TIME, Axis, Dash, HeatMap, Plot
+from campaigns.presentation.plot import TIME, Axis, Dash, HeatMap, Panels, Plot
+from campaigns.presentation.records import series_plots, weather_plots
 from campaigns.presentation.subject import Subject
 from kpis.availability import SLOTS_PER_DAY
 from uncertainty.sensitivity.variables import VARIABLES
@@ -23,6 +25,7 @@ def conditions(subject: Subject) -> Section:
     if met is None or not met.heights:
         return Section("Conditions", [])
     here = met.nearest(subject.height_m or met.ranges_height_m)
+    others = [each for each in met.heights if each is not here and subject.height_m is None]
     records = "valid records"
     if subject.result.kind == "trial":
         records = "compared records, after all filters"
@@ -31,10 +34,12 @@ def conditions(subject: Subject) -> Section:
         f"These are the conditions in the {records}. The findings hold for conditions like these; "
         "beyond them the measurements say nothing.",
         _ranges(met),
-        *([speed_history(subject.comparison, here.height_m)] if subject.comparison else []),
+        *_time_series(subject.comparison, here.height_m),
         _wind_rose(met, here),
         *((_sea_state(met.sea_state), _sea_state_table(met.sea_state)) if met.sea_state else ()),
-        means_by_speed(here),
+        _significant_by_speed(subject, here),
+        replace(means_by_speed(here), printed=True, folded=True, appendix=True),
+        *(means_by_speed(other) for other in others),
     ]
     return Section("Conditions", blocks)
 
@@ -77,6 +82,34 @@ def means_by_speed(here: HeightConditions) -> Table:
     title = f"Means by wind speed at {here.height_m:g} m"
     note = "Directions are vector means. Veer is the lower direction minus the upper, per metre."
     return Table(title, columns, rows, note, printed=False, key="bins")
+
+
+def _significant_by_speed(subject: Subject, here: HeightConditions) -> Panels:
+    """The conditions to which the error is sensitive, as in TNO (2019), 5.4."""
+    found = subject.result.sensitivity
+    plots = []
+    for name in found.significant if found else ():
+        if name in here.means and name != "speed":
+            each, speed = VARIABLES[name], Axis("Reference speed", "m/s")
+            title = f"{each.label} by wind speed at {here.height_m:g} m"
+            plot = Plot(f"{name}-by-speed", title, speed, Axis(each.label, each.unit))
+            plot.panel = each.label
+            plots.append(plot.points("Bin mean", here.bins_ms, here.means[name]))
+    title = f"Significant conditions by wind speed at {here.height_m:g} m"
+    return Panels(title, plots, appendix=True)
+
+
+def _time_series(comparison: Comparison | None, height_m: float) -> list[Plot]:
+    """Wind, waves and temperature, as in DNV (2020), Appendices B to D. Speed leads."""
+    if comparison is None:
+        return []
+    pairs = min(comparison.heights, key=lambda pairs: abs(pairs.height_m - height_m))
+    plots = [*series_plots(comparison, pairs, None, None), *weather_plots(comparison)]
+    for plot in plots:
+        plot.appendix = plot is not plots[0]
+        if plot.key != "deviation":
+            plot.note = f"Ten-minute records, before filtering. {plot.note}".strip()
+    return plots
 
 
 def speed_history(comparison: Comparison, height_m: float, part: slice = slice(None)) -> Plot:

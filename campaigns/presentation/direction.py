@@ -10,6 +10,7 @@ from campaigns.presentation.blocks import Block, Column, Section, Table, number,
 from campaigns.presentation.limits import by_height, interval_table, with_limits
 from campaigns.presentation.marks import HEIGHT, KEY, PAIRS, R2, SLOPE, judged
 from campaigns.presentation.plot import MONTH, Axis, Panels, Plot
+from campaigns.presentation.sectors import difference_plot
 from campaigns.presentation.subject import Subject, metres
 from kpis.catalogue import KPIS
 
@@ -30,10 +31,12 @@ def direction(subject: Subject) -> Section:
     result = subject.result
     if not _fits(result):
         return Section("Wind direction", [])
-    drawn = {
-        h.height_m: _pair_plots(result, h, h.direction, p) for h, p in subject.paired if h.direction
+    fitted = [(h, h.direction, pairs) for h, pairs in subject.paired if h.direction]
+    scatters = {h.height_m: _scatter(h, fit, pairs) for h, fit, pairs in fitted}
+    errors = {
+        h.height_m: with_limits(difference_plot(pairs), result, "direction_offset")
+        for h, _, pairs in fitted
     }
-    scatters = {height_m: plots[0] for height_m, plots in drawn.items()}
     monthly = [_monthly(result, height) for height in subject.shown]
     blocks: list[Block] = [
         "Each difference, device minus reference, is taken the short way round, so that north is "
@@ -41,7 +44,7 @@ def direction(subject: Subject) -> Section:
         "least squares. The offset is the mean difference, and is judged by its size.",
         _regression(result),
         *subject.main_first("Device against reference wind direction; darker is denser", scatters),
-        Panels("Difference by direction", [d[1] for d in drawn.values()], printed=False),
+        *subject.main_first("Direction error by direction", errors),
         Panels("Wind direction KPIs by height", _by_height(result), appendix=True),
         Panels("Mean offset month by month", monthly, printed=False),
         direction_intervals(result),
@@ -103,10 +106,8 @@ def direction_intervals(result: Result) -> Table:
     return interval_table("Direction sampling intervals", [SLOPE, _OFFSET, R2], spans)
 
 
-def _pair_plots(
-    result: Result, height: HeightResult, fit: Direction, pairs: Pairs
-) -> tuple[Plot, Plot]:
-    x, y, turn = compared_directions(pairs)
+def _scatter(height: HeightResult, fit: Direction, pairs: Pairs) -> Plot:
+    x, y = compared_directions(pairs)
     scatter = Plot(
         "scatter",
         f"Device against reference at {metres(height)}",
@@ -123,14 +124,7 @@ def _pair_plots(
         scatter.inset = f"Slope {slope}", f"Offset {offset}°", f"R² {r2}"
         ends = [start, start + 360 * fit.slope]
         scatter.line("Fit", [0, 360], ends, colour="reference", formula=formula)
-    title = f"Difference by direction at {metres(height)}"
-    note = "The limits apply to the mean of these differences, not to each."
-    differences = Plot("difference", title, _REFERENCE, _DIFFERENCE, note)
-    differences.points("10-minute pairs", x, turn, colour="device")
-    for first, last in pairs.sectors:
-        for low, high in [(first, last)] if first <= last else [(first, 360), (0, last)]:
-            differences.band("Excluded sector", low, high)
-    return scatter, with_limits(differences, result, "direction_offset")
+    return scatter
 
 
 def _by_height(result: Result) -> list[Plot]:

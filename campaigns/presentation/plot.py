@@ -21,6 +21,7 @@ COLOURS = {
 _SEQUENCE = ("#1a66a6", "#c2710c", "#2a9187", "#7b57a8", "#5d6b7a", "#b0487c", "#6b8e23", "#56a8dd")
 SHADES = {
     "density": ((0, "#93badf"), (0.5, "#3578b3"), (1, "#0b2a47")),
+    "reference density": ((0, "#ecc28c"), (0.5, "#cf8425"), (1, "#6b3a00")),
     "count": ((0, "#e3eef8"), (0.3, "#86b4dc"), (1, "#1a5a94")),
     "loss": ((0, "#4a0a0a"), (0.5, "#c9705f"), (1, "#e6edf2")),
 }
@@ -74,6 +75,11 @@ class Series:
     legend: bool = True
     formula: str = ""
     screen: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def shades(self) -> str:
+        """Its colours where it has so many points that they become a map."""
+        return "reference density" if self.colour == COLOURS["reference"] else "density"
 
     @property
     def label(self) -> str:

@@ -2,7 +2,11 @@
 
 from datetime import datetime
 
+import numpy as np
+import pandas as pd
+
 from campaigns.analysis.comparison import Comparison, Pairs
+from campaigns.analysis.conditions.measured import reading
 from campaigns.analysis.plotted import speed_deviations
 from campaigns.presentation.plot import TIME, Axis, Plot
 from campaigns.readers.columns.signals import CATALOGUE, Column
@@ -15,6 +19,11 @@ _EVENTS = {
     "excluded": ("Excluded", "muted"),
 }
 _MAX_BANDS = 300
+_WEATHER = {
+    "wave-height": ("Wave height", ("wave_height_max", "wave_height")),
+    "wave-period": ("Wave period", ("wave_period", "wave_period_mean")),
+    "temperature": ("Temperature", ("temperature", "water_temperature")),
+}
 
 
 def column_title(column: Column) -> str:
@@ -73,6 +82,28 @@ def series_plots(
         for side in filter(None, (comparison.reference, comparison.device)):
             if extra in side.columns:
                 draw(side.name.capitalize(), times, side.values(extra)[part], colour=side.name)
+    return _with_events(plots, comparison, times)
+
+
+def weather_plots(comparison: Comparison) -> list[Plot]:
+    """Waves and temperatures over the whole period, each from the side that has more of it."""
+    times = comparison.grid.times
+    if times.empty:
+        return []
+    span = Axis(TIME.label, TIME.unit, range=(times[0], comparison.grid.time(times.size)))
+    plots = []
+    for key, (label, signals) in _WEATHER.items():
+        plot = Plot(key, label, span, Axis(label, CATALOGUE[signals[0]].unit))
+        for signal in signals:
+            if (found := reading(comparison, signal)) and np.isfinite(found.values).any():
+                plot.line(f"{CATALOGUE[signal].label} ({found.source})", times, found.values)
+        if len(plot.series) == 1:
+            plot.title = plot.series[0].name
+        plots.append(plot)
+    return _with_events([plot for plot in plots if plot.series], comparison, times)
+
+
+def _with_events(plots: list[Plot], comparison: Comparison, times: pd.DatetimeIndex) -> list[Plot]:
     events = [e for e in comparison.settings.events if e.end > times[0] and e.start <= times[-1]]
     for plot in plots:
         for event in events[:_MAX_BANDS]:
@@ -80,5 +111,5 @@ def series_plots(
             label = "Some sensors excluded" if event.columns else label
             plot.band(label, event.start, event.end, colour=colour)
         if len(events) > _MAX_BANDS:
-            plot.note = f"Only the first {_MAX_BANDS} events are shaded; choose a shorter period."
+            plot.note = f"Only the first {_MAX_BANDS} events are shaded."
     return plots

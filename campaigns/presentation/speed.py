@@ -20,6 +20,7 @@ from campaigns.presentation.blocks import (
 from campaigns.presentation.limits import by_height, interval_table, limit_lines, with_limits
 from campaigns.presentation.marks import HEIGHT, KEY, PAIRS, R2, SLOPE, height_columns, judged
 from campaigns.presentation.plot import MONTH, Axis, Panels, Plot
+from campaigns.presentation.sectors import ratio_plot, sector_table
 from campaigns.presentation.subject import Subject, metres
 from kpis.catalogue import KPIS
 
@@ -48,16 +49,20 @@ def speed(subject: Subject) -> Section:
     further = [_monthly(result, height) for height in subject.shown]
     if result.shear and subject.comparison:
         further.append(_shear_plot(result.shear, subject.comparison))
+    ratios = {h.height_m: ratio_plot(pairs) for h, pairs in subject.paired if h.speed}
     blocks: list[Block] = [
         text,
         _regression("Speed regression, all speeds", every, "all", key="fits"),
         _regression("Speed regression, 4 to 16 m/s", middle, "4_to_16"),
+        _overall_scatter(result),
         *subject.main_first("Device against reference wind speed; darker is denser", scatters),
         *subject.main_first(
             "Deviation by speed", {h.height_m: _deviation(h) for h in subject.shown}
         ),
         Panels("Wind speed KPIs by height", kpi_plots(result), appendix=True),
+        *subject.main_first("Speed ratio by direction", ratios),
         Panels("Slope by month, and shear", further, printed=False),
+        sector_table(subject),
         speed_intervals(result),
         *in_appendix(*_months(subject), _shear(result)),
     ]
@@ -169,6 +174,30 @@ def _regression(title: str, fits: Fits, speed_range: str, key: str = "") -> Tabl
     return Table(title, [HEIGHT, PAIRS, SLOPE, R2, *columns], rows, KEY, key=key)
 
 
+def _overall_scatter(result: Result) -> Table:
+    columns = [
+        *(HEIGHT, PAIRS, Column("Free R²", "", 4)),
+        Column("Mean deviation", "m/s", 3),
+        Column("Mean deviation", "%", 2),
+        Column("Std of deviations", "%", 2),
+        Column("Reference maximum", "m/s", 2),
+        Column("Device maximum", "m/s", 2),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            *(height.height_m, s.n, s.r2, s.mean_deviation_ms, s.mean_deviation_pct),
+            *(s.deviation_std_pct, s.reference_max_ms, s.device_max_ms),
+        ]
+        for height in result.heights
+        if (s := height.speed and height.speed.scatter)
+    ]
+    note = (
+        "Deviations are over the pairs in the 0.5 m/s bins from 4 to 16 m/s, each in per cent of "
+        "its own reference speed. Maxima are 10-minute means, over all compared pairs."
+    )
+    return Table("Overall scatter and maximum speeds", columns, rows, note, key="scatter-table")
+
+
 def speed_intervals(result: Result) -> Table:
     spans = [
         (h.height_m, [getattr(fit, name, None) for fit in fits for name in _INTERVALS])
@@ -215,7 +244,7 @@ def _shear(result: Result) -> Table:
 
 def bin_statistics(result: Result) -> Table:
     names = ("Reference mean", "Device mean", "Mean deviation")
-    spreads = ("Std of deviations", "Device std", "Reference std")
+    spreads = ("Std of deviations", "Device std", "Reference std", "Device min", "Device max")
     columns = [
         HEIGHT,
         Column("Bin", "m/s", 1),
@@ -233,6 +262,8 @@ def bin_statistics(result: Result) -> Table:
             b.deviation_std_ms,
             b.device_std_ms,
             b.reference_std_ms,
+            b.device_min_ms,
+            b.device_max_ms,
         ]
         for height in result.heights
         for b in height.bins

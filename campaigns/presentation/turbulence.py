@@ -12,7 +12,7 @@ from campaigns.analysis.result.turbulence import TiBin, TiComparison, TiErrors, 
 from campaigns.analysis.turbulence.assess import LIDAR_REFERENCE
 from campaigns.presentation.blocks import Block, Cell, Column, Judged, Mark, Section, Table
 from campaigns.presentation.marks import HEIGHT
-from campaigns.presentation.plot import TIME, Axis, Plot
+from campaigns.presentation.plot import TIME, Axis, Panels, Plot
 from campaigns.presentation.subject import Subject
 from campaigns.readers.columns.signals import Column as Signal
 from kpis.bins import MIN_PAIRS
@@ -24,6 +24,7 @@ METRICS: dict[Metric, str] = {
     "rmse": "Root mean square error",
     "representative_error": "Representative TI error",
 }
+_PRINTED: tuple[Metric, ...] = ("mbe", "representative_error", "rmse")
 _SOURCES = {"file": "taken from the files", "std_over_mean": "standard deviation over mean"}
 _MARKS: dict[Grade | None, Mark] = {"yellow": "partial", "red": "fail"}
 _LOOKS = {"measured": ("device", "circle"), "compensated": ("pass", "diamond")}
@@ -48,11 +49,30 @@ def turbulence(subject: Subject, cautions: Sequence[str] = ()) -> Section:
         *cautions,
         overview(subject),
         *subject.main_first("Mean TI against wind speed", means),
+        *_by_height(subject, found),
         *error_tables(subject),
         _by_speed(found),
         _by_direction(found),
     ]
     return Section(TITLE, blocks)
+
+
+def _by_height(subject: Subject, found: dict[float, Turbulence]) -> Iterator[Plot | Panels]:
+    """TI by direction, and the errors of Fugro (2023), Figures 4.1 to 4.6, for the appendix."""
+    groups = {
+        f"{METRICS[metric]} by wind speed": {
+            h: _error_plot(metric, h, ti) for h, ti in found.items()
+        }
+        for metric in _PRINTED
+    }
+    groups["Mean TI against direction"] = {
+        height_m: _against_direction(height_m, ti) for height_m, ti in found.items() if ti.sectors
+    }
+    for title, drawn in groups.items():
+        for block in subject.main_first(title, drawn):
+            if isinstance(block, Plot):
+                block.appendix = True
+            yield block
 
 
 def _assessed(subject: Subject) -> dict[float, Turbulence]:
@@ -244,7 +264,7 @@ def _error_plot(metric: Metric, height_m: float, ti: Turbulence) -> Plot:
     note = "An open marker is a bin that is not statistically significant."
     axis = Axis("Device minus reference", "points", zero=True)
     title = f"{METRICS[metric]} at {height_m:g} m"
-    plot = Plot(metric.replace("_", "-"), title, _SPEED, axis, note)
+    plot = Plot(metric.replace("_", "-"), title, _SPEED, axis, note, panel=f"{height_m:g} m")
     for name, found in _series(ti).items():
         colour, symbol = _LOOKS[name]
         for significant in (True, False):
@@ -276,6 +296,7 @@ def _against_direction(height_m: float, ti: Turbulence) -> Plot:
     axis = Axis("Reference direction", "°", (-15, 345), 30)
     title = f"Mean TI against direction at {height_m:g} m"
     plot = Plot("direction-ti", title, axis, _TI, "Sectors of 30°, from 4 m/s.")
+    plot.panel = f"{height_m:g} m"
     centres = [sector.centre_deg for sector in ti.sectors]
     _add_reference(plot, centres, _column(ti.sectors, "reference_mean"))
     for name, found in _series(ti).items():

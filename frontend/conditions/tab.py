@@ -13,7 +13,7 @@ from uncertainty.sensitivity.variables import VARIABLES
 
 def conditions(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
-    subject = subject_of(trial, records=False)
+    subject = subject_of(trial)
     shown = topic.conditions(subject).blocks if subject else []
     return render_page(request, "conditions/met.html", {"trial": trial, "shown": shown})
 

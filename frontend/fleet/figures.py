@@ -1,11 +1,10 @@
-"""Plots of a trial's layout and of the wakes that show in its data."""
+"""The plan of a trial's site."""
 
 from typing import Any
 
 import numpy as np
 
 from campaigns.analysis.comparison import Pairs
-from campaigns.analysis.mast import speed_ratios
 from campaigns.analysis.settings.filters import Layout
 from campaigns.presentation.plot import Axis, Plot
 from campaigns.presentation.render.to_plotly import escaped
@@ -54,22 +53,3 @@ def plan_plot(layout: Layout, pairs: Pairs) -> Plot | None:
         text=[escaped(obstacle.name) for obstacle in layout.obstacles],
         textposition="top center",
     )
-
-
-def ratio_plot(pairs: Pairs) -> Plot | None:
-    if (found := speed_ratios(pairs)) is None:
-        return None
-    direction, ratio, removed = found
-    plot = Plot(
-        "ratio",
-        f"Speed ratio by direction at {pairs.height_m:g} m",
-        Axis("Reference direction", "°", range=(0, 360), step=45),
-        Axis("Device ÷ reference"),
-        note="From 4 m/s. A peak or a dip outside the shaded sectors is a wake that still counts.",
-    )
-    plot.points("Kept", direction[~removed], ratio[~removed], colour="device")
-    plot.points("Removed", direction[removed], ratio[removed], colour="reference", symbol="x")
-    for start, end in pairs.sectors:
-        for low, high in [(start, end)] if start <= end else [(start, 360), (0, end)]:
-            plot.band("Excluded sector", low, high)
-    return plot

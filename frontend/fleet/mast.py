@@ -13,6 +13,7 @@ from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.analysis.task43.certificate import read_certificate
 from campaigns.analysis.uncertainty.wording import certificate_citation
 from campaigns.fleet.models import Reference
+from campaigns.presentation.sectors import ratio_plot
 from campaigns.reports.labels import key_label
 from campaigns.trials import fleet_overrides, sources
 from campaigns.trials.fleet_overrides import Override
@@ -112,9 +113,10 @@ def _findings(trial: TrialPage) -> dict[str, Any]:
     pairs = next(p for p in comparison.heights if p.height_m == trial.height.height_m)
     layout = comparison.settings.filters.layout
     codes = ("device_not_placed", "obstacle_near", "mast_in_cone")
+    ratio = ratio_plot(pairs)
     return {
         "levels": mast_levels(comparison, trial.result)[::-1],
         "unmatched": unmatched_sensors(comparison),
         "warnings": [notice for notice in trial.result.warnings if notice.code in codes],
-        "plots": [figures.plan_plot(layout, pairs), figures.ratio_plot(pairs)],
+        "plots": [figures.plan_plot(layout, pairs), ratio if ratio.series else None],
     }

@@ -25,6 +25,8 @@ from tests.reports import reading
 
 RELEASED = json.loads(Path(__file__).with_name("plots-0.1.0.json").read_text("utf-8"))
 """The plots of release 0.1.0, as its own pages gave them for the same trial."""
+ADDED = {"direction/#difference": ["Mean in 10°"]}
+"""The series that those plots have gained since."""
 
 
 def outputs(cast):
@@ -95,7 +97,9 @@ def test_the_first_releases_plot_anchors_and_csv_columns_still_hold(cast, run_jo
     drawn = {f"{tab}#{key}" for tab in TABS for key in reader.open(tab).plots}
     assert set(RELEASED) <= drawn
     for address, layout in RELEASED.items():
-        assert csv_layout(reader, *address.split("#")) == layout, address
+        now = csv_layout(reader, *address.split("#"))
+        now["series"] = [name for name in now["series"] if name not in ADDED.get(address, ())]
+        assert now == layout, address
 
 
 def test_a_new_kpi_needs_one_catalogue_entry_and_one_formula(cast, monkeypatch):

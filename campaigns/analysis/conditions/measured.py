@@ -42,13 +42,23 @@ class Measured:
 Variables = dict[VariableName, Measured]
 
 
+def reading(comparison: Comparison, signal: str) -> Measured | None:
+    """Weather or waves, from the side that has more of that signal; the reference wins a tie."""
+    found = [
+        Measured(side.values(column), side.name, str(column))
+        for side in (comparison.reference, comparison.device)
+        if side and (column := side.nearest(signal, MAIN_HEIGHT_M))
+    ]
+    return max(found, key=lambda one: np.count_nonzero(np.isfinite(one.values)), default=None)
+
+
 class Environment:
     """The variables of a comparison."""
 
     def __init__(self, comparison: Comparison) -> None:
         self._comparison = comparison
         self._wind = comparison.reference or comparison.device
-        found = {name: self._reading(name) for name in _READ_AS_THEY_ARE}
+        found = {name: reading(comparison, name) for name in _READ_AS_THEY_ARE}
         found["air_density"] = self._density(found["temperature"], found["humidity"])
         found["wave_steepness"] = _steepness(found["wave_height"], found["wave_period"])
         found["shear"], found["veer"] = self._shear(), self._veer()
@@ -77,17 +87,8 @@ class Environment:
                 found["ti"] = Measured(best, side, f"{where}, motion-compensated where possible")
         return {name: found[name] for name in VARIABLES if name in found}
 
-    def _reading(self, signal: str) -> Measured | None:
-        """From the side that has more of it; the reference wins a tie."""
-        found = [
-            Measured(side.values(column), side.name, str(column))
-            for side in (self._comparison.reference, self._comparison.device)
-            if side and (column := side.nearest(signal, MAIN_HEIGHT_M))
-        ]
-        return max(found, key=lambda one: np.count_nonzero(np.isfinite(one.values)), default=None)
-
     def _density(self, temperature: Measured | None, humidity: Measured | None) -> Measured | None:
-        pressure = self._reading("pressure")
+        pressure = reading(self._comparison, "pressure")
         if temperature is None or pressure is None:
             return None
         moisture = humidity.values if humidity else np.array(np.nan)

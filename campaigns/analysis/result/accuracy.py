@@ -68,6 +68,22 @@ class MonthlyFit(OriginFit):
     direction_offset_deg: Number
 
 
+class Scatter(Frozen):
+    """The deviations of all pairs in the 0.5 m/s bins, and the maxima of all compared pairs.
+
+    Percentages are of each pair's own reference speed, and `r2` is that of the free fit.
+    Source: DNV GL 10161669-R-02 (2020), Tables 4-1 and 6-1.
+    """
+
+    n: int
+    r2: Number = None
+    mean_deviation_ms: Number = None
+    mean_deviation_pct: Number = None
+    deviation_std_pct: Number = None
+    reference_max_ms: float
+    device_max_ms: float
+
+
 class Speed(Frozen):
     """`all` is for reference speeds from 2 m/s, and `mid` for 4 to 16 m/s."""
 
@@ -76,6 +92,7 @@ class Speed(Frozen):
     all: SpeedFit | None
     mid: SpeedFit | None = Field(alias="4_to_16")
     months: tuple[MonthlyFit, ...] = ()
+    scatter: Scatter | None = None
 
 
 class Direction(Frozen):
@@ -115,6 +132,8 @@ class BinStatistics(Frozen):
     deviation_std_ms: Number = None
     device_std_ms: Number = None
     reference_std_ms: Number = None
+    device_min_ms: Number = None
+    device_max_ms: Number = None
 
 
 class SpeedShare(Frozen):

@@ -1,5 +1,6 @@
 """Bin-wise uncertainty (k = 1), and the chain of calibrations behind it."""
 
+import math
 from datetime import datetime
 from typing import Literal, NamedTuple
 
@@ -88,14 +89,22 @@ class UncertaintyBin(BinFigure):
             if name != "calibration" or stage == len(stages) - 1
         ]
 
+    @property
+    def reduced_ms(self) -> float | None:
+        """The total without the mean deviation. Source: DNV GL 10161669-R-02, Table 6-2."""
+        others = (u for name, u in self.components.items() if name != "mean_deviation")
+        return None if self.u_ms is None else math.hypot(*others)
+
+    def per_cent(self, value_ms: float | None) -> float | None:
+        return None if value_ms is None or not self.speed_ms else 100 * value_ms / self.speed_ms
+
     def variance_share_pct(self, part: Part) -> float:
         return 100 * (part.u_ms / self.u_ms) ** 2 if self.u_ms else 0
 
     @property
     def starting_pct(self) -> float | None:
         """What the calibrated instrument brought, before its use in this campaign added to it."""
-        u_ms = self.reference_components.get("calibration", self.u_reference_ms)
-        return None if u_ms is None or not self.speed_ms else 100 * u_ms / self.speed_ms
+        return self.per_cent(self.reference_components.get("calibration", self.u_reference_ms))
 
 
 class YieldFigure(Frozen):

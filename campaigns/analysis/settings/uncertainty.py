@@ -48,6 +48,8 @@ class BinRow(Strict):
     abs_mean_deviation_ms: Spread | None = None
     deviation_std_ms: Spread | None = None
     device_std_ms: Spread | None = None
+    device_min_ms: float | None = Field(None, ge=0, le=100)
+    device_max_ms: float | None = Field(None, ge=0, le=100)
     u_reference_ms: float | None = Field(None, gt=0, le=50)
     u_reference_pct: float | None = Field(None, gt=0, le=100)
     printed_u_ms: Spread | None = Field(None, description="The total, to be checked against ours.")

@@ -35,6 +35,8 @@ BIN_COLUMNS: dict[str, tuple[str, ...]] = {
     "abs_mean_deviation_ms": ("abs_mean_dev_ms",),
     "deviation_std_ms": ("std_diff_ms",),
     "device_std_ms": ("std_device_ms",),
+    "device_min_ms": ("v_device_min_ms",),
+    "device_max_ms": ("v_device_max_ms",),
     "u_reference_ms": ("u_ref_ms",),
     "u_reference_pct": ("u_ref_pct",),
     "printed_u_ms": ("u_total_ms", "u_cal_ms", "u_ms"),
@@ -48,6 +50,8 @@ REFERENCE_COLUMNS: dict[str, tuple[str, ...]] = {
     "valid": (),
     "reference_valid": (),
 }
+_ONLY_SHOWN = ("device_min_ms", "device_max_ms")
+"""No figure rests on these, so a heading that resembles one is no error."""
 TYPED = "The typed table"
 _NAMES = re.compile(r"(?=.*_ms)[a-z]\w*(?:(?:[,;\t] *| +)[a-z]\w*)+")
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False, "": True}
@@ -138,7 +142,7 @@ def _headings(table: Table, columns: Mapping[str, tuple[str, ...]]) -> dict[str,
         if keys := [key for key in map(_key, (name, *others)) if key in present]:
             found[name] = present[keys[0]]
     known = {_key(heading) for name, others in columns.items() for heading in (name, *others)}
-    absent = {_key(name): name for name in columns if name not in found}
+    absent = {_key(name): name for name in columns if name not in (*found, *_ONLY_SHOWN)}
     for key, heading in present.items():
         if key not in known and (close := difflib.get_close_matches(key, absent, 1, 0.88)):
             cause = f"the column '{heading}' is unknown; did you mean {absent[close[0]]}?"

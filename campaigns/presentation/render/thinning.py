@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from campaigns.presentation.plot import Series, Values
+from campaigns.presentation.plot import Axis, Series, Values
 
 MAX_POINTS = 5000
 """SVG stays quick up to here, and WebGL would need `eval`, which the site's policy forbids."""
@@ -10,15 +10,18 @@ MAX_POINTS = 5000
 _CELLS = 110
 
 
-def density(series: Series, most: int) -> tuple[Values, Values, Values] | None:
+def density(series: Series, most: int, y_axis: Axis) -> tuple[Values, Values, Values] | None:
     """For a cloud of more than `most` points: x edges, y edges, and log10 of each cell's count.
 
-    The logarithm keeps a single stray visible. An empty cell is NaN.
+    The logarithm keeps a single stray visible. An empty cell is NaN. Points beyond the axis's
+    range are left out, so that a far stray does not make the cells coarse.
     """
     x, y = series.x, series.y
     if series.style != "points" or not x.dtype == y.dtype == float:
         return None
     known = np.isfinite(x) & np.isfinite(y)
+    if y_axis.range:
+        known &= (y >= y_axis.range[0]) & (y <= y_axis.range[1])
     if known.sum() <= most:
         return None
     (column, x_edges), (row, y_edges) = _cells(x[known]), _cells(y[known])

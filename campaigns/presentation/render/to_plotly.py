@@ -54,7 +54,7 @@ def figure(plot: Plot) -> dict[str, Any]:
         layout |= _ROSE
     else:
         allowance = MAX_POINTS // max(sum(len(series.y) > 500 for series in plot.series), 1)
-        traces = _once_in_legend([_trace(series, allowance) for series in plot.series])
+        traces = _once_in_legend([_trace(series, allowance, plot.y) for series in plot.series])
     if plot.inset:
         layout["annotations"] = [_CORNER | {"text": "<br>".join(map(escaped, plot.inset))}]
     if plot.x == MONTH and traces:
@@ -133,10 +133,10 @@ def _shape(guide: Guide) -> dict[str, Any]:
     return shape | {"type": "rect", "layer": "below"} | fill
 
 
-def _trace(series: Series, allowance: int) -> dict[str, Any]:
+def _trace(series: Series, allowance: int, y_axis: Axis) -> dict[str, Any]:
     named: dict[str, Any] = {"name": escaped(series.label)}
-    if found := density(series, MAX_POINTS):
-        return _density(*found) | named | {"showlegend": False}
+    if found := density(series, MAX_POINTS, y_axis):
+        return _density(*found, series.shades) | named | {"showlegend": False}
     x, y = thinned(series, allowance)
     trace: dict[str, Any] = {"type": "scatter", "x": _json(x), "y": _json(y)} | named
     marker: dict[str, Any] = {"color": series.colour}
@@ -181,12 +181,13 @@ def _cells(x_edges: Values, y_edges: Values, values: Values, top: float) -> dict
     return {"type": "heatmap", "zmin": 0, "zmax": top, "hoverongaps": False} | cells
 
 
-def _density(x_edges: Values, y_edges: Values, decades: Values) -> dict[str, Any]:
+def _density(x_edges: Values, y_edges: Values, decades: Values, shades: str) -> dict[str, Any]:
     top = float(np.nanmax(decades))
     ticks = range(int(top) + 1)
     scale = {"tickvals": list(ticks), "ticktext": [f"{10**decade:,}" for decade in ticks]}
     return _cells(x_edges, y_edges, decades.round(2), max(top, 1)) | {
-        "colorscale": SHADES["density"],
+        "colorscale": SHADES[shades],
+        "showscale": shades == "density",
         "hovertemplate": "%{x:.3~f}, %{y:.3~f}<extra></extra>",
         "colorbar": _SCALE | scale | {"title": {"text": "Records", "side": "right"}},
     }

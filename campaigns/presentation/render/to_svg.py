@@ -46,6 +46,8 @@ def svg(plots: Sequence[Plot]) -> bytes:
     parts, top = _legend(plots)
     left, gap = 42, 12 if same_y else 46
     right = 48 if plots[0].heat_map and plots[0].heat_map.shades != "count" else 8
+    if count == 1 and plots[0].inset:  # a regression reads best when it is nearly square
+        left, right = 126, 92
     width = (WIDTH - left - right - gap * (across - 1)) / across
     above, below = (12 if count > 1 or plots[0].panel else 4), (14 if same_x else 25)
     for at, plot in enumerate(plots):
@@ -69,7 +71,7 @@ def svg(plots: Sequence[Plot]) -> bytes:
         parts.append(_text((left + WIDTH - right) / 2, bottom + 6, str(plots[0].axis("x"))))
     if same_y and not plots[0].polar:
         label = str(plots[0].axis("y")) + (", log scale" if plots[0].y.log else "")
-        parts.append(_text(8, (top + above + bottom - below) / 2, label, upright=True))
+        parts.append(_text(left - 34, (top + above + bottom - below) / 2, label, upright=True))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {bottom + 9}" '
         f'font-family="DejaVu Sans" font-size="6.6" fill="{_INK}">{"".join(parts)}</svg>'
@@ -85,10 +87,10 @@ def _grid(plots: Sequence[Plot]) -> tuple[int, float]:
     if cells := first.heat_map:
         return across, min(max(60 if cells.y.ticks else 125, 9 * len(cells.values)), 450)
     if any(plot.inset for plot in plots):
-        return across, {1: 200, 2: 170, 3: 125, 4: 98}[across]
+        return across, {1: 215, 2: 170, 3: 125, 4: 98}[across]
     if count in (10, 15) and all(plot.x == first.x for plot in plots):
         return 5, 72
-    return across, {1: 125, 2: 115, 3: 88, 4: 72}[across]
+    return across, {1: 140, 2: 115, 3: 88, 4: 72}[across]
 
 
 class _Panel:
@@ -166,9 +168,10 @@ class _Panel:
             yield _filled("".join(_rectangle(*b) for b in boxes if np.isfinite(b).all()), series)
 
     def _series(self, series: Series) -> Iterator[str]:
-        if found := density(series, _POINTS_DRAWN):
+        if found := density(series, _POINTS_DRAWN, self.plot.y):
             x_edges, y_edges, decades = found
-            yield self._image(x_edges, y_edges, decades / max(np.nanmax(decades), 1), "density")
+            shares = decades / max(np.nanmax(decades), 1)
+            yield self._image(x_edges, y_edges, shares, series.shades)
             return
         x, y = thinned(series, _POINTS_DRAWN)
         x, y = self.x(x), self.y(y)

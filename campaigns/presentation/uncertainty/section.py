@@ -10,6 +10,7 @@ from campaigns.presentation.blocks import Banner, Block, Facts, Section, Table, 
 from campaigns.presentation.plot import Panels, Plot
 from campaigns.presentation.subject import Subject, metres
 from campaigns.presentation.uncertainty import plots, statement, tables
+from campaigns.presentation.uncertainty.per_cent import budget_in_per_cent
 from uncertainty.methods import GRADIENTS_PCT_PER_KM, METHODS
 
 
@@ -70,12 +71,21 @@ def other_methods(subject: Subject) -> Section:
 
 
 def budgets(subject: Subject) -> Section:
-    """The appendix. A deployment prints its totals only, since its bins have no test."""
+    """The appendix. A deployment prints its totals only, since its bins have no test.
+
+    A trial prints each height in its method's own unit, and the main height in both.
+    """
     heights, deployed = tables.assessed(subject.shown), subject.result.kind == "deployment"
     blocks: list[Table] = [tables.totals_by_height(heights)] if deployed else []
     for height, found in heights:
         budget = tables.budget(height, found, deployed=deployed)
-        blocks += [replace(budget, printed=not deployed), tables.printed_totals(height, found)]
+        is_main = height.height_m == subject.main_of(h.height_m for h, _ in heights)
+        in_ms = METHODS[found.method].carried_in == "m/s"
+        blocks += [
+            replace(budget, printed=not deployed and (is_main or in_ms)),
+            replace(budget_in_per_cent(height, found), printed=is_main or not in_ms),
+            tables.printed_totals(height, found),
+        ]
     return Section("Uncertainty in each bin", blocks, appendix=True)
 
 

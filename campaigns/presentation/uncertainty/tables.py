@@ -15,8 +15,8 @@ from uncertainty.methods import METHODS
 
 Assessed = Sequence[tuple[HeightResult, HeightUncertainty]]
 _Values = list[tuple[Column, list[Cell]]]
-_BIN = Column("Bin", "m/s", 1)
-_FLAGS = "✗ invalid; △ rests on an invalid bin of an earlier calibration."
+BIN = Column("Bin", "m/s", 1)
+FLAGS = "✗ invalid; △ rests on an invalid bin of an earlier calibration."
 
 
 def assessed(heights: Iterable[HeightResult]) -> Assessed:
@@ -112,7 +112,7 @@ def budget(height: HeightResult, found: HeightUncertainty, *, deployed: bool) ->
     """Every bin of one height, with its components, its total and its flags."""
     bins = found.bins
     values: _Values = [
-        (_BIN, [b.bin_ms for b in bins]),
+        (BIN, [b.bin_ms for b in bins]),
         (Column("Records" if deployed else "Pairs", "", 0), [b.n for b in bins]),
         (Column("Mean speed", "m/s", 2), [b.speed_ms for b in bins]),
         (Column("Device − reference", "m/s", 3), [b.mean_deviation_ms for b in bins]),
@@ -139,7 +139,7 @@ def budget(height: HeightResult, found: HeightUncertainty, *, deployed: bool) ->
 def printed_totals(height: HeightResult, found: HeightUncertainty) -> Table:
     """A published table's totals beside Moorline's."""
     bins = [bin for bin in found.bins if bin.printed_differs is not None]
-    values: _Values = [(_BIN, [b.bin_ms for b in bins])]
+    values: _Values = [(BIN, [b.bin_ms for b in bins])]
     for unit, pairs in (
         ("m/s", [(b.printed_u_ms, b.recomputed_u_ms) for b in bins]),
         ("%", [(b.printed_u_pct, b.recomputed_u_pct) for b in bins]),
@@ -157,7 +157,7 @@ def printed_totals(height: HeightResult, found: HeightUncertainty) -> Table:
     return _from_columns(f"Printed totals at {metres(height)}: {outcome}", values, note, "printed")
 
 
-def _flagged_total(bin: BinFigure | None) -> Cell:
+def flagged_total(bin: BinFigure | None) -> Cell:
     if bin and False in (bin.valid, bin.reference_valid):
         return Judged(bin.u_pct, "fail" if bin.valid is False else "partial")
     return bin.u_pct if bin else None
@@ -166,23 +166,23 @@ def _flagged_total(bin: BinFigure | None) -> Cell:
 def _totals(series: Sequence[Sequence[BinFigure]]) -> list[list[Cell]]:
     by_centre = [{bin.bin_ms: bin for bin in bins} for bins in series]
     return [
-        [centre, *(_flagged_total(bins.get(centre)) for bins in by_centre)]
+        [centre, *(flagged_total(bins.get(centre)) for bins in by_centre)]
         for centre in sorted({centre for bins in by_centre for centre in bins})
     ]
 
 
 def totals_by_height(heights: Assessed) -> Table:
     """What the page's map shows, for print."""
-    columns = [_BIN, *height_columns([height for height, _ in heights], 2, "%")]
+    columns = [BIN, *height_columns([height for height, _ in heights], 2, "%")]
     rows = _totals([found.bins for _, found in heights])
-    note = f"{_FLAGS} The workbook has each bin’s budget."
+    note = f"{FLAGS} The workbook has each bin’s budget."
     return Table("Total uncertainty: k = 1", columns, rows, note)
 
 
 def totals_by_method(height: HeightResult, found: HeightUncertainty) -> Table:
-    columns = [_BIN, *(Column(METHODS[other.method].label, "%", 2) for other in found.alternatives)]
+    columns = [BIN, *(Column(METHODS[other.method].label, "%", 2) for other in found.alternatives)]
     rows = _totals([other.bins for other in found.alternatives])
-    return Table(f"Each method at {metres(height)}: k = 1", columns, rows, _FLAGS, key="by-method")
+    return Table(f"Each method at {metres(height)}: k = 1", columns, rows, FLAGS, key="by-method")
 
 
 def yield_by_method(heights: Assessed) -> Table:
@@ -222,7 +222,7 @@ def components(height: HeightResult, found: HeightUncertainty) -> Table:
 
 
 def all_components(heights: Assessed) -> Table:
-    columns = [HEIGHT, _BIN, Column("Link"), Column("Component"), Column("Uncertainty", "m/s", 4)]
+    columns = [HEIGHT, BIN, Column("Link"), Column("Component"), Column("Uncertainty", "m/s", 4)]
     rows: list[list[Cell]] = [
         [h.height_m, b.bin_ms, link(part.stage), wording.COMPONENT_LABELS[part.name], part.u_ms]
         for h, found in heights

@@ -101,7 +101,7 @@ def test_a_verifier_describes_the_mast_for_one_trial_without_the_fleet(cast, tri
     check_the_mast_is_understood(trial, reader)
     page = reader.open(MAST)
     assert "have no column speed@90" in page.text and not Sensor.objects.exists()
-    kept, removed = page.plots["ratio"]["data"]
+    kept, removed, _ = page.plots["ratio"]["data"]
     assert kept["y"] == approx([1] * len(kept["y"]), abs=0.001) and max(removed["y"]) > 1.3
     file = SimpleUploadedFile("b.json", certificate("7000"))
     page = reader.submit(MAST, {"column": "speed@100:A", "certificate": file, "certify": ""})
