@@ -1,5 +1,6 @@
 """The fixed cast of the tests."""
 
+import json
 import pickle
 
 import numpy as np
@@ -12,6 +13,8 @@ from campaigns.accounts.models import User
 from campaigns.fleet import services as fleet
 from campaigns.fleet.models import DeviceType, Reference, Site, Unit
 from campaigns.jobs.worker import run_pending
+from campaigns.trials import packing
+from campaigns.trials.models.run_content import RunContent
 from campaigns.trials.services import campaigns, participants, uploads
 
 PASSWORD = "a password for tests"
@@ -93,6 +96,17 @@ def copy_of_cast():
             for row in rows:
                 cursor.execute(f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(row))})", row)
     return pickle.loads(_built["cast"])
+
+
+def rewrite_run(run, **parts):
+    """Replace a stored run's `settings`, `inputs` or `document` behind Moorline's back."""
+    contents = RunContent._base_manager.all()
+    old = contents.get(run=run)
+    texts = packing.unpack(old.base.packed, old.difference)
+    texts = texts._replace(**{name: json.dumps(part).encode() for name, part in parts.items()})
+    new = packing.pack(texts, contents.none(), run.campaign_id, cut=False)
+    new.base.save()
+    contents.filter(run=run).update(base=new.base, difference=new.difference)
 
 
 def wind_csv(start="2024-03-01", days=7, slope=1.0, heights=(100,)):

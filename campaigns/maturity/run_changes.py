@@ -51,7 +51,7 @@ def repeated_runs(run: Run) -> Iterator[Run]:
     """The runs just before this one that had the same input, newest first."""
     own = input_sha256(run)
     earlier = Run.objects.filter(campaign=run.campaign_id, cut_at=None, revision__lt=run.revision)
-    for each in earlier.defer("document", "roadmap_document").iterator(chunk_size=2):
+    for each in earlier.iterator(chunk_size=2):
         if input_sha256(each) != own:
             return
         yield each

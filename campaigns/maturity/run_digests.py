@@ -71,7 +71,7 @@ def digests_of(run_ids: Collection[int]) -> dict[int, Digest]:
     found = {
         pk: Digest.model_validate_json(text) for pk, text in stored.values_list("run", "content")
     }
-    for run in Run.objects.filter(pk__in=set(run_ids) - found.keys()).iterator(chunk_size=10):
+    for run in Run.objects.whole().filter(pk__in=set(run_ids) - found.keys()).iterator(10):
         found[run.pk] = store_digest(run=run)
     return found
 

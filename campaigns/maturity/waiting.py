@@ -22,7 +22,6 @@ _RELATED = (
     *("device_type__maker", "device_type__owner"),
     *("campaign__unit__device_type", "campaign__reference", "campaign__latest_run"),
 )
-_LARGE_IN_A_RUN = ("settings", "inputs", "document", "roadmap_document")
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,6 @@ def waiting_for(user: User) -> list[WaitingReview]:
         ReviewStep.objects.filter(of_its_type, pk__in=newest.values())
         .filter(own_signature | Q(action__in=(Action.SUBMIT, Action.RETURN)))
         .select_related(*_RELATED)
-        .defer(*(f"campaign__latest_run__{name}" for name in _LARGE_IN_A_RUN))
         .prefetch_related("campaign__participants")
     )
     signatures = [step for step in steps if step.action == Action.SIGN]
@@ -104,7 +102,7 @@ def _changed_since(signatures: list[ReviewStep]) -> Iterator[WaitingReview]:
     # A run is large, so it is read only where a newer one must be compared with the signed one.
     pairs = ({s.run_id, s.campaign.latest_run_id} for s in signatures if s.campaign)
     compared = [pk for pair in pairs if len(pair) == 2 for pk in pair if pk]
-    runs = Run.objects.select_related("upstream").in_bulk(compared)
+    runs = Run.objects.whole().select_related("upstream__content__base").in_bulk(compared)
     for step in signatures:
         status = statuses[step.device_type_id]
         review: Review = DossierReview(step.device_type, status)

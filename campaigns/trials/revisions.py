@@ -119,7 +119,7 @@ def _has_draft_with_old_names(locked: Campaign) -> bool:
 def _has_run_of_its_settings(locked: Campaign) -> bool:
     if locked.stale or locked.latest_run_id is None:
         return False
-    run = Run.objects.only("settings", "software").get(pk=locked.latest_run_id)
+    run = Run.objects.whole().get(pk=locked.latest_run_id)
     used = run.trial_settings
     try:
         present = full_settings(locked).model_copy(update={"as_of": used.as_of})

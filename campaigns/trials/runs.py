@@ -23,7 +23,7 @@ from campaigns.trials.summary import Summary
 
 
 def runs_for(user: Visitor, campaign: Campaign) -> RunQuerySet:
-    """Newest first. Add `.brief()` for a list."""
+    """Newest first."""
     return Run.objects.visible_to(user).filter(campaign=campaign)
 
 
@@ -32,7 +32,7 @@ def run_for(user: Visitor, campaign: Campaign, pk: int | None = None) -> Run | N
     if pk is None:
         cut = permissions.is_blinded(user, campaign)
         pk = campaign.cut_run_id if cut else campaign.latest_run_id
-    run = runs_for(user, campaign).filter(pk=pk).first() if pk else None
+    run = runs_for(user, campaign).whole().filter(pk=pk).first() if pk else None
     if run:
         run.campaign = campaign
     return run

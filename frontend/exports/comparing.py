@@ -17,7 +17,7 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
     after = _named(trial, "after") or trial.run
     before = _named(trial, "before") or (after and comparing.previous_run(trial.user, after))
-    own = runs.runs_for(trial.user, trial.campaign).brief()[:_RUNS_OFFERED]
+    own = runs.runs_for(trial.user, trial.campaign)[:_RUNS_OFFERED]
     others = comparing.newest_elsewhere(trial.user, trial.campaign)[:_RUNS_OFFERED]
     offered = list(dict.fromkeys([*own, *others, *filter(None, (before, after))]))
     changes = comparing.changes_between(before, after) if before and after else None

@@ -26,6 +26,6 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
         "trial": trial,
         "page": page,
         "entries": [(entry, in_words(entry, names)) for entry in page],
-        "runs": runs.runs_for(trial.user, trial.campaign).brief()[:_NEWEST_RUNS],
+        "runs": runs.runs_for(trial.user, trial.campaign)[:_NEWEST_RUNS],
     }
     return render_page(request, "trials/history.html", context)

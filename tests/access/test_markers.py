@@ -17,16 +17,18 @@ from campaigns.maturity.models import Inclusion, Share
 from campaigns.maturity.services.review import take_step
 from campaigns.storage.fields import BlobField
 from campaigns.trials.models import Campaign, Run
+from campaigns.trials.models.run_content import RunContent
 from tests.access.test_admin import autocompletes
 from tests.access.test_secrets import body
 from tests.access.visits import VISITS
 from tests.admin.forms import address
 from tests.api.calling import Caller
 from tests.api.calls import CALLS
+from tests.cast import rewrite_run
 from tests.frontend.reader import Reader
 
 _READ_BY_MOORLINE = {
-    *("password", "digest", "sha256", "software", "document", "roadmap_document", "snapshot"),
+    *("password", "digest", "sha256", "software", "document", "snapshot"),
     *("content", "subject_type", "subject_id", "channel", "lane", "path", "Job.kind"),
     *("Job.subject", "Plan.source", "Ruling.trial", "Export.kind"),
 }
@@ -54,13 +56,13 @@ def text_fields():
 
 
 def json_fields():
-    """With a run's result. A signature's snapshot must keep its hash, and is left out."""
+    """With a run's packed content. A signature's snapshot must keep its hash, and is left out."""
     own = (model for model in apps.get_models() if model.__module__.startswith("campaigns."))
     return [
         field
         for model in own
         for field in model._meta.fields
-        if isinstance(field, models.JSONField) or (model, field.name) == (Run, "document")
+        if isinstance(field, models.JSONField) or (model, field.name) == (RunContent, "difference")
     ]
 
 
@@ -97,12 +99,13 @@ def _mark_text(rows, field, marker):
 
 
 def _mark_json(rows, field, marker):
+    if field.model is RunContent:
+        for run in Run.objects.filter(content__in=rows):
+            parts = {"settings": run.settings, "inputs": run.inputs}
+            rewrite_run(run, **marked(parts | {"document": json.loads(run.document)}, marker))
+        return
     for pk, value in rows.values_list("pk", field.name):
-        if isinstance(field, models.JSONField):
-            new = marked(value, marker, field.name)
-        else:
-            new = json.dumps(marked(json.loads(value), marker))
-        if new != value:
+        if (new := marked(value, marker, field.name)) != value:
             rows.filter(pk=pk).update(**{field.name: new})
 
 

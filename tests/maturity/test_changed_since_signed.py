@@ -6,7 +6,6 @@ from datetime import date
 
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db import connection
 
 from campaigns.analysis.version import VERSION
 from campaigns.fleet import services as fleet
@@ -20,6 +19,7 @@ from campaigns.maturity.snapshots import evidence_changes
 from campaigns.trials.models import Run
 from campaigns.trials.services import campaigns
 from tests.api.world import undone
+from tests.cast import rewrite_run
 from tests.frontend.reader import Reader
 from tests.kpis.maturity.dossiers import day
 from tests.maturity import build
@@ -37,9 +37,8 @@ def store_as_of_an_earlier_release(run, edit):
     """Rewrite a run behind Moorline's back. `edit` changes its result."""
     document = json.loads(run.document) | {"software": "0.0.9"}
     edit(document)
-    with connection.cursor() as cursor:
-        statement = "UPDATE trials_run SET software = '0.0.9', document = %s WHERE id = %s"
-        cursor.execute(statement, [json.dumps(document), run.pk])
+    Run._base_manager.filter(pk=run.pk).update(software="0.0.9")
+    rewrite_run(run, document=document)
     StoredDigest.objects.all().delete()
 
 

@@ -100,7 +100,7 @@ class Runs(OfRuns[Run], Readable[Run]):
         since = Time("created_at", "gte")
 
     def rows(self) -> QuerySet[Run]:
-        return runs.runs_for(self.user, self.trial).brief()
+        return runs.runs_for(self.user, self.trial)
 
     @extend_schema(responses={200: RESULT.ref})
     @action(detail=True)

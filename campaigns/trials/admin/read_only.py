@@ -24,7 +24,7 @@ class RunAdmin(ServiceAdmin[Run]):
     fields = ["campaign", "revision", "headline", "created_at", "software", "cut_at"]
 
     def visible(self, user: User) -> QuerySet[Run]:
-        return Run.objects.visible_to(user).brief().select_related("campaign").order_by("-pk")
+        return Run.objects.visible_to(user).select_related("campaign").order_by("-pk")
 
     def headline(self, row: Run) -> str:
         return str(row.summary["headline"])

@@ -85,7 +85,7 @@ class Classification(models.Model):
     @cached_property
     def out_of_date(self) -> bool:
         """Whether its trials, as they are now, would join to something else."""
-        newest = Run.objects.filter(pk__in=[trial.latest_run_id for trial in self.trials])
+        newest = Run.objects.whole().filter(pk__in=[trial.latest_run_id for trial in self.trials])
         runs = newest.select_related("campaign__unit", "campaign__site").order_by("campaign_id")
         if not all(classifies(run, self.device_type) for run in runs):
             return True

@@ -45,7 +45,7 @@ def classification_runs(user: Visitor, device_type: DeviceType) -> list[Run]:
     trials = Campaign.objects.visible_to(user).filter(unit__device_type=device_type, blind=False)
     meant = (trial for trial in trials.with_related() if Purpose.CLASSIFICATION in trial.purposes)
     wanted = {trial.latest_run_id: trial for trial in meant if trial.latest_run_id}
-    runs = list(Run.objects.visible_to(user).filter(pk__in=wanted).order_by("campaign_id"))
+    runs = list(Run.objects.visible_to(user).whole().filter(pk__in=wanted).order_by("campaign_id"))
     for run in runs:
         run.campaign = wanted[run.pk]
     return [run for run in runs if classifies(run, device_type)]

@@ -24,7 +24,7 @@ def newest_elsewhere(user: User, campaign: Campaign) -> RunQuerySet:
     others = Campaign.objects.visible_to(user).exclude(pk=campaign.pk)
     newest = Q(pk__in=others.values("latest_run")) | Q(pk__in=others.values("cut_run"))
     found = Run.objects.visible_to(user).filter(newest)
-    return found.brief().select_related("campaign").order_by("-pk")
+    return found.select_related("campaign").order_by("-pk")
 
 
 def changes_between(before: Run, after: Run) -> RunChanges:

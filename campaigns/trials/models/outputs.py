@@ -1,8 +1,9 @@
 """What the analysis leaves behind."""
 
-from typing import Self
+import json
+from typing import Any, Self
 
-from django.db import models
+from django.db import models, transaction
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.functional import cached_property
@@ -12,7 +13,9 @@ from campaigns.accounts.models import Organisation, User, Visitor, organisation_
 from campaigns.analysis.result.trial import Result
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.fleet.models import DeviceType
+from campaigns.trials import packing
 from campaigns.trials.models.campaign import Campaign
+from campaigns.trials.models.run_content import RunContent, Unpacked, unpacked
 
 
 class RunQuerySet(AppendOnlyQuerySet["Run"]):
@@ -25,18 +28,19 @@ class RunQuerySet(AppendOnlyQuerySet["Run"]):
         released = models.Q(campaign__release_until=None) | within
         return seen.filter((blind & cut & released) | (~blind & ~cut))
 
-    def brief(self) -> Self:
-        """Without the large columns, for lists."""
-        return self.defer("settings", "inputs", "document", "roadmap_document")
+    def whole(self) -> Self:
+        """With settings, inputs and results, which else take a query for each run."""
+        return self.select_related("content__base")
 
 
 class Run(AppendOnly):
     """One analysis of one revision, with all that is needed to repeat it.
 
-    Never show one to a user except through `campaigns.trials.runs`, which knows what to hold back.
+    The row is small. Settings, inputs and results lie in `content`, and are read when asked for.
+    Never show a run to a user except through `campaigns.trials.runs`, which knows what to hide.
     """
 
-    REFUSAL = "A run is never changed or deleted. Change the input to get a new one."
+    REFUSAL = RunContent.REFUSAL
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="runs")
     revision = models.PositiveIntegerField()
@@ -45,14 +49,9 @@ class Run(AppendOnly):
     cut_at = models.DateTimeField(
         null=True, blank=True, help_text="In the OEM's run of a blind trial: where it is cut."
     )
-    settings = models.JSONField(help_text="Complete, with events, waivers and the as-of time.")
-    inputs = models.JSONField(help_text="For each side, its uploads in the order of acceptance.")
     names = models.JSONField(default=dict, help_text="Of unit, type, maker, reference and site.")
     upstream = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
     summary = models.JSONField()
-    # Text, because PostgreSQL's JSON type reorders keys and pydantic parses text fastest.
-    document = models.TextField()
-    roadmap_document = models.TextField(blank=True)
 
     objects = RunQuerySet.as_manager()
 
@@ -63,16 +62,56 @@ class Run(AppendOnly):
     def __str__(self) -> str:
         return f"Run {self.pk}"
 
+    @transaction.atomic
+    def save(self, **options: Any) -> None:
+        super().save(**options)
+        if self.content.base.pk is None:
+            self.content.base.save()
+        self.content.save()
+
+    def fill(self, texts: packing.Texts) -> None:
+        """Give a new run its content. Packing takes a moment, so do it before locking anything."""
+        cut = self.cut_at is not None
+        self.content = packing.pack(texts, RunContent.objects.all(), self.campaign_id, cut=cut)
+        self._unpacked = Unpacked(texts)
+
+    @cached_property
+    def _unpacked(self) -> Unpacked:
+        if Run.content.is_cached(self):
+            content = self.content
+        else:
+            content = RunContent.objects.select_related("base").get(run=self)
+        return unpacked(bytes(content.base.packed), bytes(content.difference))
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """Complete, with events, waivers and the as-of time."""
+        return dict(json.loads(self._unpacked.texts.settings))
+
+    @cached_property
+    def inputs(self) -> dict[str, Any]:
+        """For each side, its uploads in the order of acceptance."""
+        return dict(json.loads(self._unpacked.texts.inputs))
+
+    @cached_property
+    def document(self) -> str:
+        """The result as JSON, letter for letter as it was made."""
+        return self._unpacked.texts.document.decode()
+
+    @cached_property
+    def roadmap_document(self) -> str:
+        return self._unpacked.texts.roadmap_document.decode()
+
     @cached_property
     def result(self) -> Result:
-        return Result.model_validate_json(self.document)
+        return self._unpacked.result()
 
     @cached_property
     def roadmap_result(self) -> Result:
         """The KPIs under `roadmap-2018`, whatever profile the trial shows."""
-        if not self.roadmap_document:
+        if not self._unpacked.texts.roadmap_document:
             return self.result
-        return Result.model_validate_json(self.roadmap_document)
+        return self._unpacked.roadmap_result()
 
     @cached_property
     def trial_settings(self) -> TrialSettings:

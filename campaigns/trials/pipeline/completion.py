@@ -12,6 +12,7 @@ from campaigns.jobs.attempt import Attempt
 from campaigns.jobs.models import Job
 from campaigns.trials import blind, notices, revisions
 from campaigns.trials.models import Campaign, Draft, Notice, Run
+from campaigns.trials.packing import Texts
 from campaigns.trials.pipeline.findings import Cut, Findings
 from campaigns.trials.run_names import RunNames
 from campaigns.trials.signals import run_finished
@@ -30,9 +31,6 @@ def complete(attempt: Attempt) -> None:
     attempt.progress(0.5, "Assessing the uncertainty")
     upstream = _handed_down(findings)
     whole = _run(draft, findings, upstream)
-    if findings.roadmap_kpis:
-        whole.roadmap_result = findings.roadmap_kpis
-        whole.roadmap_document = findings.roadmap_kpis.model_dump_json()
     cut = _run(draft, findings, upstream, findings.cut) if findings.cut else None
     with attempt.commit():
         locked = revisions.lock(draft.campaign_id)
@@ -73,15 +71,16 @@ def _run(
         revision=draft.revision,
         software=result.software,
         cut_at=cut.at if cut else None,
-        settings=part.settings.model_dump(mode="json"),
-        inputs=findings.inputs.model_dump(mode="json"),
         names=(findings.names or RunNames.today(draft.campaign)).model_dump(mode="json"),
         upstream_id=findings.upstream_run if upstream else None,
         summary=summary.model_dump(mode="json"),
-        document=result.model_dump_json(),
     )
+    roadmap = None if cut else findings.roadmap_kpis
+    texts = (part.settings, findings.inputs, result, roadmap)
+    run.fill(Texts(*(each.model_dump_json().encode() if each else b"" for each in texts)))
     # Those who hear of the run would else parse it again, while the campaign is locked.
     run.result, run.trial_settings = result, part.settings
+    run.roadmap_result = roadmap or result
     return run
 
 
