@@ -4,10 +4,20 @@ from collections.abc import Iterator, Sequence
 
 from campaigns.analysis.settings.profiles import PROFILES
 from campaigns.analysis.wording import STAGE_LABELS
-from campaigns.presentation.blocks import Bullets, Cell, Column, Judged, Table, capital, figures
+from campaigns.presentation.blocks import (
+    Bullets,
+    Cell,
+    Code,
+    Column,
+    Judged,
+    Table,
+    capital,
+    figures,
+)
 from campaigns.presentation.marks import KEY
 from kpis.catalogue import KPIS
 from kpis.criteria import STAGES
+from kpis.maturity.dossier import Paper
 from kpis.maturity.evidence import PURPOSES, Evidence, Meets, proved
 from uncertainty.sensitivity.variables import SEA_VARIABLES, VARIABLES
 
@@ -132,6 +142,18 @@ def envelope(campaigns: Sequence[Evidence]) -> Table:
         "at zero, because a calmer sea is no risk."
     )
     return Table("Metocean envelope proved so far", columns, rows, note)
+
+
+def documents(papers: Sequence[Paper]) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            f"{paper.title}\n{paper.kind}, by {paper.issuer}, {paper.issued}"
+            + (f"\nConcerns {paper.about}" if paper.about else ""),
+            Code(paper.sha256),
+        ]
+        for paper in papers
+    ]
+    return Table("Evidence documents", [Column("Document"), Column("SHA-256")], rows)
 
 
 def _named(campaigns: Sequence[Evidence]) -> Iterator[tuple[str, Evidence]]:

@@ -25,7 +25,7 @@ from campaigns.presentation.blocks import (
 from campaigns.presentation.marks import HEIGHT
 from campaigns.presentation.plot import Axis, Panels, Plot
 from campaigns.presentation.subject import Subject
-from uncertainty.sensitivity.variables import VARIABLES, VariableName
+from uncertainty.sensitivity.variables import SEA_VARIABLES, VARIABLES, VariableName
 
 TITLE = "Sensitivity to the conditions"
 METHOD = (
@@ -52,7 +52,7 @@ def sensitivity(subject: Subject) -> Section:
         f"{headline(found)} {METHOD}",
         *cautions(found),
         *(f"Left out of the class: {named([name])}: {why}" for name, why in found.dropped.items()),
-        accuracy_classes(found),
+        accuracy_classes(found, floating=subject.floating),
         *in_appendix(by_height(found), slopes(found, main)),
         Panels(
             f"Speed error against each variable at {main.height_m:g} m",
@@ -117,7 +117,7 @@ def _counted_twice(pairs: Iterable[Correlation]) -> Iterator[str]:
         )
 
 
-def accuracy_classes(found: Sensitivity) -> Table:
+def accuracy_classes(found: Sensitivity, *, floating: bool = True) -> Table:
     """Each height's class, and the influence of each significant variable on it."""
     labels = (
         VARIABLES[name].label + (", dropped" if name in found.dropped else "")
@@ -137,7 +137,8 @@ def accuracy_classes(found: Sensitivity) -> Table:
         note += "Each is shown with its influence: its slope times its whole range."
     else:
         note += "None was found, so it is zero; that does not show that there is none."
-    if untested := named(name for name in VARIABLES if name not in found.spans):
+    relevant = (name for name in VARIABLES if floating or name not in SEA_VARIABLES)
+    if untested := named(name for name in relevant if name not in found.spans):
         note += f" Not tested, for lack of data: {untested}."
     columns.append(Column("Class from all variables", "", 2))
     return Table("Preliminary accuracy class", columns, rows, note)

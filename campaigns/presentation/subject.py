@@ -16,13 +16,15 @@ HUB_HEIGHT_M = 100
 class Subject:
     """A result, with its settings and the records behind it. A bin table has no records.
 
-    A page is about the one height `height_m`, and a report about them all.
+    A page is about the one height `height_m`, and a report about them all. A device that is not
+    `floating` gets no remarks on waves.
     """
 
     settings: TrialSettings
     result: Result
     comparison: Comparison | None = None
     height_m: float | None = None
+    floating: bool = True
 
     @property
     def title(self) -> str:

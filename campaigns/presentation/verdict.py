@@ -156,7 +156,7 @@ def _missed(result: Result) -> Table:
             *((Judged("Fails", "fail"), line) for line in shortfalls.failures(result, found)),
             *((Judged("Open", "open"), line) for line in shortfalls.undecided(result, found)),
         ):
-            lines.setdefault(key, []).append(label.split()[-1])
+            lines.setdefault(key, []).append(label)
     rows: list[list[Cell]] = [
         [state, " and ".join(stages), capital(line)] for (state, line), stages in lines.items()
     ]

@@ -1,5 +1,7 @@
 """The reports of a trial, a bin table and a deployment."""
 
+from dataclasses import replace
+
 from campaigns.presentation.availability import assessed, availability
 from campaigns.presentation.blocks import Section
 from campaigns.presentation.caveats import caveats
@@ -14,10 +16,12 @@ from campaigns.presentation.subject import Subject
 from campaigns.presentation.turbulence import turbulence
 from campaigns.presentation.uncertainty.section import budgets, other_methods, uncertainty
 from campaigns.presentation.verdict import criteria
+from campaigns.reports.conclusion import is_floating
 from campaigns.reports.details import ReportDetails
 from campaigns.reports.document import Document
 from campaigns.reports.sections import wind
 from campaigns.reports.sections.checks import deployment_checks
+from campaigns.reports.sections.control import document_control
 from campaigns.reports.sections.inputs import inputs
 from campaigns.reports.sections.scope import scope
 from campaigns.reports.sections.setup import setup
@@ -34,33 +38,35 @@ KINDS = {
 
 def campaign_report(subject: Subject, details: ReportDetails) -> Document:
     """The whole period. A part that was not assessed has no section."""
+    subject = replace(subject, floating=is_floating(subject.settings, details.site))
     result = subject.result
     drift = details.checks.drift if details.checks else ""
-    sections = [
-        scope(subject, details),
-        commentary(details),
-        deployment_checks(details.checks),
-        setup(subject),
-        criteria(subject),
-        filters(subject),
-        conditions(subject),
-        availability(subject),
-        gaps(subject),
-        _wind(subject),
-        coverage(subject),
-        speed(subject),
-        direction(subject),
-        uncertainty(subject, [*details.classification_cautions, drift]),
-        turbulence(subject, details.compensation_cautions),
-        sensitivity(subject),
-        caveats(subject),
-        signature(details),
-        budgets(subject),
-        other_methods(subject),
-        Section("Bin statistics", [bin_statistics(result)], appendix=True),
-        inputs(subject, details),
-        terms(result),
-    ]
+    parts = {
+        "scope": scope(subject, details),
+        "commentary": commentary(details),
+        "checks": deployment_checks(details.checks),
+        "site": setup(subject, details),
+        "criteria": criteria(subject),
+        "filters": filters(subject),
+        "conditions": conditions(subject),
+        "availability": availability(subject),
+        "gaps": gaps(subject),
+        "wind": _wind(subject),
+        "coverage": coverage(subject),
+        "speed": speed(subject),
+        "direction": direction(subject),
+        "uncertainty": uncertainty(subject, [*details.classification_cautions, drift]),
+        "turbulence": turbulence(subject, details.compensation_cautions),
+        "sensitivity": sensitivity(subject),
+        "caveats": caveats(subject),
+        "signature": signature(details),
+        "budgets": budgets(subject),
+        "other_methods": other_methods(subject),
+        "bins": Section("Bin statistics", [bin_statistics(result)], appendix=True),
+        "inputs": inputs(subject, details),
+        "terms": terms(result, floating=subject.floating),
+    }
+    sections = [replace(section, key=key) for key, section in parts.items()]
     return Document(
         kind=KINDS[result.kind],
         title=subject.title,
@@ -69,7 +75,9 @@ def campaign_report(subject: Subject, details: ReportDetails) -> Document:
         details=details,
         as_of=subject.as_of,
         simulated=subject.simulated,
-        contents=result.kind != "deployment",
+        control=document_control(details, sections),
+        additions=details.additions,
+        floating=subject.floating,
     )
 
 

@@ -5,12 +5,16 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from campaigns.presentation.blocks import Block, Section, Table
+from campaigns.reports.authored import Addition
 from campaigns.reports.details import ReportDetails
 
 
 @dataclass(frozen=True)
 class Document:
-    """The summary fills the first page. Empty tables, lists and sections are not rendered."""
+    """The summary fills the first page, and `control` stands before the contents.
+
+    `sections` hold every block, as the workbook needs. `printed_sections` arranges them for print.
+    """
 
     kind: str
     title: str
@@ -20,6 +24,9 @@ class Document:
     as_of: date | None = None
     simulated: bool = False
     contents: bool = True
+    control: Sequence[Block] = ()
+    additions: Sequence[Addition] = ()
+    floating: bool = True
 
     @property
     def labels(self) -> list[str]:

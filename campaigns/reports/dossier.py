@@ -10,7 +10,6 @@ from campaigns.presentation.blocks import (
     Block,
     Bullets,
     Cell,
-    Code,
     Column,
     Facts,
     Judged,
@@ -61,7 +60,7 @@ def dossier_report(record: DossierRecord, today: date) -> Document:
             Section(
                 "Warnings and design changes", [Bullets([*record.warnings, *record.concessions])]
             ),
-            Section("Documents", [_documents(record)]),
+            Section("Documents", [dossier.documents(record.documents)]),
             Section("Signature", signature(details).blocks if current else _unsigned(record)),
         ],
         details=details,
@@ -131,18 +130,6 @@ def _campaigns(campaigns: tuple[Evidence, ...]) -> list[Block]:
         return ["The dossier holds no trial and no deployment yet."]
     parts = (dossier.campaign_list, dossier.worst_kpis, dossier.remarks, dossier.reliability)
     return [part(campaigns) for part in parts]
-
-
-def _documents(record: DossierRecord) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            f"{paper.title}\n{paper.kind}, by {paper.issuer}, {paper.issued}"
-            + (f"\nConcerns {paper.about}" if paper.about else ""),
-            Code(paper.sha256),
-        ]
-        for paper in record.documents
-    ]
-    return Table("Evidence documents", [Column("Document"), Column("SHA-256")], rows)
 
 
 def _unsigned(record: DossierRecord) -> list[Block]:

@@ -1,5 +1,6 @@
 """A document as PDF. Every word reaches Typst as JSON data, so none is ever read as markup."""
 
+import hashlib
 import json
 import logging
 import math
@@ -18,6 +19,7 @@ from campaigns.presentation.blocks import (
     Bullets,
     Facts,
     Heading,
+    Picture,
     Table,
     is_empty,
     plain,
@@ -26,6 +28,8 @@ from campaigns.presentation.plot import Panels, Plot
 from campaigns.presentation.render.to_svg import MOST_PANELS, svg
 from campaigns.reports.document import Document
 from campaigns.reports.fonts import typefaces_for
+from campaigns.reports.images import suffix_of
+from campaigns.reports.outline import is_printed, printed_sections
 from campaigns.reports.table_layout import lay_out
 
 TEMPLATE = Path(__file__).with_name("report.typ")
@@ -60,13 +64,14 @@ def _content(document: Document, folder: Path) -> dict[str, Any]:
             "appendix": section.appendix,
             "blocks": list(_blocks(section.blocks, folder)),
         }
-        for section in document.sections
+        for section in printed_sections(document)
     ]
     return {
         "kind": document.kind,
         "title": _line(document.title, 200),
         "short_title": _line(document.title, 64),
         "number": _line(details.number, 60),
+        "issue": f"Issue {_line(details.issue, 20)}" if details.issue else "",
         "issuer": _line(details.issuer, 200),
         "as_of": f"As of {document.as_of}" if document.as_of else "",
         "logo": bool(details.logo),
@@ -74,7 +79,8 @@ def _content(document: Document, folder: Path) -> dict[str, Any]:
         "software": f"Moorline {VERSION}",
         "contents": document.contents,
         "summary": list(_blocks(document.summary, folder)),
-        "sections": [section for section in sections if section["blocks"]],
+        "control": list(_blocks(document.control, folder)),
+        "sections": sections,
     }
 
 
@@ -84,10 +90,10 @@ def _line(text: str, longest: int) -> str:
 
 
 def _blocks(blocks: Iterable[Block], folder: Path) -> Iterator[dict[str, Any]]:
-    for block in blocks:
-        if is_empty(block) or (isinstance(block, Table | Plot | Panels) and not block.printed):
-            continue
-        if isinstance(block, Plot):
+    for block in filter(is_printed, blocks):
+        if isinstance(block, Picture):
+            yield _picture(block, folder)
+        elif isinstance(block, Plot):
             yield _figure(block.title, [block], folder)
         elif isinstance(block, Panels):
             plots = [plot for plot in block.plots if not is_empty(plot)]
@@ -105,6 +111,14 @@ def _figure(title: str, plots: list[Plot], folder: Path) -> dict[str, Any]:
     sentences = (each for plot in plots for each in re.split(r"(?<=\.) ", plot.note) if each)
     note = " ".join(dict.fromkeys(sentences))
     return {"kind": "figure", "title": plain(title), "note": plain(note), "file": name}
+
+
+def _picture(picture: Picture, folder: Path) -> dict[str, Any]:
+    suffix = suffix_of(picture.content)
+    name = f"{hashlib.sha256(picture.content).hexdigest()}.{suffix}"
+    (folder / name).write_bytes(picture.content)
+    kind = "figure" if suffix == "svg" else "picture"
+    return {"kind": kind, "title": plain(picture.caption), "note": "", "file": name}
 
 
 def _block(block: Block) -> dict[str, Any]:

@@ -60,7 +60,7 @@
     set text(6.8pt, fill: muted)
     line(length: 100%, stroke: 0.4pt + hairline)
     v(-4pt)
-    words((data.kind, data.number, data.software).filter(part => part != "").join("  ·  "))
+    words((data.kind, data.number, data.issue, data.software).filter(part => part != "").join("  ·  "))
     h(1fr)
     box[Page #counter(page).display("1 of 1", both: true)]
   },
@@ -183,6 +183,15 @@
     banner(item)
   } else if item.kind == "table" {
     data-table(item)
+  } else if item.kind == "picture" {
+    block(breakable: false, above: 13pt, below: 13pt, figure(
+      layout(room => {
+        let natural = measure(image(item.file))
+        align(left, image(item.file, width: calc.min(room.width, 250pt * (natural.width / natural.height))))
+      }),
+      kind: image,
+      caption: words(item.title),
+    ))
   } else {
     block(breakable: false, above: 13pt, below: 13pt, {
       figure(image(item.file, width: 100%), kind: image, caption: words(item.title))
@@ -204,7 +213,7 @@
         fill: navy,
         words(data.title),
       ))
-      let origin = (data.issuer, data.number, data.as_of).filter(part => part != "")
+      let origin = (data.issuer, data.number, data.issue, data.as_of).filter(part => part != "")
       if origin.len() > 0 { block(above: 9pt, words(origin.join("  ·  "))) }
     },
     if data.logo {
@@ -232,25 +241,17 @@
 }))
 #pagebreak()
 
-#if data.contents {
-  show outline: set text(7.2pt)
-  show outline.entry: set block(above: 0.55em)
-  show heading: set text(9.9pt)
-  show heading: set block(above: 13pt, below: 7pt)
-  outline(title: "Contents", depth: 1)
-  v(13pt)
-  context {
-    set text(6.8pt)
-    set par(leading: 0.45em)
-    let lists = (("Figures", image), ("Tables", table))
-      .filter(((_, kind)) => query(figure.where(kind: kind)).len() > 0)
-      .map(((title, kind)) => outline(title: title, target: figure.where(kind: kind)))
-    grid(columns: (1fr,) * lists.len(), column-gutter: 18pt, ..lists)
-  }
+#{
+  set heading(outlined: false)
+  render(data.control)
 }
 
-// A short report's first section follows its contents on the same page.
-#if data.contents and data.sections.len() > 9 { pagebreak() }
+#if data.contents {
+  show outline: set text(7.7pt)
+  show outline.entry: set block(above: 0.65em)
+  heading(level: 2, outlined: false, "Contents")
+  outline(title: none, depth: 1)
+}
 
 #let chapters(sections) = for section in sections {
   heading(level: 1, words(section.title))

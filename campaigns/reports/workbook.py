@@ -20,6 +20,7 @@ from campaigns.presentation.blocks import (
     Bullets,
     Cell,
     Facts,
+    Heading,
     Judged,
     Table,
     decimals_of,
@@ -184,11 +185,18 @@ class _Book:
 def _statements(document: Document) -> Iterator[tuple[str, str]]:
     if document.details.number:
         yield "Report number", document.details.number
+    if document.details.issue:
+        yield "Issue", document.details.issue
     if document.details.issuer:
         yield "Issued by", document.details.issuer
     if document.as_of:
         yield "As of", str(document.as_of)
+    heading = ""
     for block in document.summary:
+        if isinstance(block, Heading):
+            heading = block.text
+        elif isinstance(block, str) and block:
+            yield heading, block
         yield from _stated(block)
     if document.details.commentary:
         yield "Commentary", document.details.commentary

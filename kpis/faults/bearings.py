@@ -32,3 +32,14 @@ def distance_m(
     across = np.sin(np.radians(longitude_b - longitude_a) / 2) ** 2
     half = np.sin((b - a) / 2) ** 2 + np.cos(a) * np.cos(b) * across
     return np.asarray(2 * _EARTH_RADIUS_M * np.arcsin(np.sqrt(half)))
+
+
+def bearing_and_distance(
+    start: tuple[float, float], end: tuple[float, float]
+) -> tuple[float, float]:
+    """The great circle's first bearing [°] and length [m] between positions [° north, ° east]."""
+    (a, west), (b, east) = np.radians(start), np.radians(end)
+    across = np.sin(east - west) * np.cos(b)
+    along = np.cos(a) * np.sin(b) - np.sin(a) * np.cos(b) * np.cos(east - west)
+    length_m = distance_m(*(np.array([degrees]) for degrees in (*start, *end)))
+    return float(np.degrees(np.arctan2(across, along)) % 360), float(length_m[0])

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from campaigns.analysis.wording import count_text
-from campaigns.reports.details import read_details
+from campaigns.reports.report_table import read_details
 from moorline.bootstrap import setup_django
 from moorline.cli.outages import outages_explained
 from moorline.tomlfile import TomlFile

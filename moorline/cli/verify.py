@@ -6,7 +6,8 @@ import click
 
 from campaigns.analysis.case import Outcome, run_case
 from campaigns.errors import InputError
-from campaigns.reports.details import ReportDetails, read_details
+from campaigns.reports.details import ReportDetails
+from campaigns.reports.report_table import read_details
 from kpis.criteria import STAGES, Stage
 from moorline.cli.verdict_table import describe_result
 from moorline.tomlfile import TomlFile

@@ -19,7 +19,8 @@ from campaigns.reports.bundle.archive import Archive
 from campaigns.reports.bundle.contents import read_bundle
 from campaigns.reports.bundle.recipes import recipe_of
 from campaigns.reports.bundle.reproduce import ResultComparison, reproduce
-from campaigns.reports.details import ReportDetails, clean_logo
+from campaigns.reports.details import ReportDetails
+from campaigns.reports.images import clean_logo
 from moorline.cli import main
 from tests.analysis.build import DAY, assess, period, wind
 from tests.cast import wind_csv

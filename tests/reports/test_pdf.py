@@ -17,8 +17,9 @@ from campaigns.presentation.blocks import Column, Facts, Section, Table, is_empt
 from campaigns.presentation.evidence import evidence_plot
 from campaigns.presentation.plot import Plot
 from campaigns.presentation.render.to_svg import svg
-from campaigns.reports.details import ReportDetails, Signature, clean_logo
+from campaigns.reports.details import ReportDetails, Signature
 from campaigns.reports.document import Document
+from campaigns.reports.images import clean_logo
 from campaigns.reports.monthly import month_report
 from campaigns.reports.pdf import render_pdf
 from campaigns.reports.sections import inputs

@@ -12,7 +12,8 @@ from campaigns.fleet import services as fleet
 from campaigns.fleet.models import DeviceType, Unit
 from campaigns.maturity.services import evidence
 from campaigns.reports.bundle.contents import write_bundle
-from campaigns.reports.details import ReportDetails, read_details
+from campaigns.reports.details import ReportDetails
+from campaigns.reports.report_table import read_details
 from campaigns.trials import runs
 from campaigns.trials.exports.covers import cover_of, details_of
 from campaigns.trials.models import Campaign

@@ -9,6 +9,9 @@ from kpis.arrays import FloatArray
 from kpis.bins import bin_counts, bin_means
 from kpis.faults.bearings import distance_m
 
+Position = tuple[float, float]
+"""Degrees north and east."""
+
 _MOST_POINTS = 720
 
 
@@ -30,6 +33,17 @@ def distance(comparison: Comparison) -> Evidence | None:
         x=tuple(comparison.grid.time(i * step) for i in range(counts.size)),
         y=bin_means(known // step, metres[known], counts).round(1).tolist(),
     )
+
+
+def usual_position(side: Channels) -> Position | None:
+    """The median, which a tow or a bad fix does not move."""
+    if (found := _position(side)) is None:
+        return None
+    known = np.isfinite(found[0]) & np.isfinite(found[1])
+    if not known.any():
+        return None
+    north, east = (float(np.quantile(values[known], 0.5, method="lower")) for values in found)
+    return north, east
 
 
 def _position(side: Channels) -> tuple[FloatArray, FloatArray] | None:

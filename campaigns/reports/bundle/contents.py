@@ -22,7 +22,8 @@ from campaigns.presentation.blocks import plain
 from campaigns.readers.files.originals import Original
 from campaigns.readers.schema import Strict, UtcTime
 from campaigns.reports.bundle.archive import MEMBER_BYTES, Archive, ArchiveWriter, as_json
-from campaigns.reports.details import ReportDetails, clean_logo
+from campaigns.reports.details import ReportDetails
+from campaigns.reports.images import clean_logo, suffix_of
 
 LIBRARIES = ("numpy", "pandas", "pyarrow", "pydantic", "scipy", "tzdata")
 SIDES: tuple[SideName, ...] = ("device", "reference")
@@ -37,7 +38,8 @@ inputs.json      the name, order and time of acceptance of each original
 originals/       the instruments' files, byte for byte
 upstream/        the same for the trial that calibrated the reference, or
 upstream.json    only the figures that it hands down
-report.json      report number, commentary and signatures, as the maker declares them
+report.json      the verifier's text and the signatures, as the maker declares them
+images/          the photographs and figures that the verifier added
 versions.json    the software that made this bundle
 manifest.json    the SHA-256 of every other member
 
@@ -90,6 +92,8 @@ def write_bundle(case: Case, result: Result, details: ReportDetails, target: Bin
         archive.add("report.json", as_json(details.model_dump(mode="json", exclude={"checks"})))
         if details.logo:
             archive.add("logo.png", details.logo)
+        for sha256, content in details.images.items():
+            archive.add(f"images/{sha256}.{suffix_of(content)}", content)
         _write_link(archive, case, "")
         _check_originals(result, set(archive.hashes.values()))
 

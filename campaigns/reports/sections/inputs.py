@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from campaigns.presentation.blocks import Cell, Code, Column, Section, Table
+from campaigns.presentation.blocks import Block, Cell, Code, Column, Section, Table
 from campaigns.presentation.subject import Subject
 from campaigns.readers.series import Source
 from campaigns.reports.details import ReportDetails
@@ -45,9 +45,8 @@ def inputs(
             "SHA-256, and so has the bundle's result.json."
         )
     listed = (replace(table, printed=len(table.rows) <= FILES_PRINTED) for table in tables)
-    return Section(
-        "Inputs", [text, _fingerprints(subject), *listed, _sources(details)], appendix=True
-    )
+    blocks: list[Block] = [text, _fingerprints(subject), *listed, _sources(details)]
+    return Section("Inputs", blocks, appendix=True, key="inputs")
 
 
 def _sources(details: ReportDetails) -> Table:

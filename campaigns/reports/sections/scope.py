@@ -9,19 +9,14 @@ from campaigns.presentation.shortfalls import judged_checks
 from campaigns.presentation.subject import Subject
 from campaigns.presentation.uncertainty.statement import summary as uncertainty_sentence
 from campaigns.presentation.verdict import value_span
+from campaigns.reports.conclusion import TOPICS
 from campaigns.reports.details import ReportDetails
 from campaigns.reports.sections.checks import LACKING, in_brief
 from kpis.catalogue import KPIS
 from kpis.criteria import STAGES, Verdict, verdict_of
 from uncertainty.sensitivity.variables import VARIABLES, VariableName
 
-TITLE = "Scope and conclusions"
-TOPICS = {
-    "availability": "Availability",
-    "coverage": "Coverage",
-    "speed": "Wind speed",
-    "direction": "Wind direction",
-}
+TITLE = "Scope and findings"
 OUTCOMES: dict[Verdict, str] = {"pass": "meets", "fail": "fails", "incomplete": "open for"}
 BOUNDING: tuple[VariableName, ...] = ("speed", "wave_height")
 
@@ -48,7 +43,8 @@ def scope(subject: Subject, details: ReportDetails) -> Section:
 
 def _conclusions(result: Result) -> Iterator[tuple[str, str]]:
     by_stage = {stage: [check for _, check in judged_checks(result, stage)] for stage in STAGES}
-    for topic, title in TOPICS.items():
+    for topic, words in TOPICS.items():
+        title = capital(words)
         found = {s: [c for c in by_stage[s] if KPIS[c.kpi].topic == topic] for s in STAGES}
         checks = [check for each in found.values() for check in each if check.value is not None]
         if not checks:
@@ -102,13 +98,15 @@ def _bounds(subject: Subject) -> Iterator[str]:
             for name in BOUNDING
             if (found := met.ranges.get(name))
         )
-        waves = "" if "wave_height" in met.ranges else " No waves were measured."
+        unknown = subject.floating and "wave_height" not in met.ranges
+        waves = " No waves were measured." if unknown else ""
         if spans:
             yield f"The findings hold for this unit in these conditions: {spans}.{waves}"
-    yield (
-        "Meeting a stage's limits in one campaign does not give the device's type that stage. "
-        "The Roadmap asks for further evidence, which the type's dossier holds."
-    )
+    if subject.floating:
+        yield (
+            "Meeting a stage's limits in one campaign does not give the device's type that stage. "
+            "The Roadmap asks for further evidence, which the type's dossier holds."
+        )
     yield (
         "The figures follow from the files and settings as they were supplied. Heights, offsets, "
         "events and calibrations are taken as stated."

@@ -1,15 +1,30 @@
 """What was measured, by what, at which heights, and what was done to the readings."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from campaigns.analysis.result.trial import Result, SideSummary
+from campaigns.analysis.diagnostics.position import Position
+from campaigns.analysis.result.trial import Result, Setup, SideSummary
 from campaigns.analysis.settings.sides import Correction, Side
-from campaigns.presentation.blocks import NO_FIGURE, Cell, Column, Facts, Section, Table, moment
+from campaigns.presentation.blocks import (
+    NO_FIGURE,
+    Block,
+    Cell,
+    Column,
+    Facts,
+    Section,
+    Table,
+    moment,
+)
+from campaigns.presentation.dossier import documents
 from campaigns.presentation.evidence import evidence_plot
 from campaigns.presentation.subject import Subject
+from campaigns.reports.details import ReportDetails
+from campaigns.reports.sections.site import coordinates, plan, positions, site_facts
+from campaigns.reports.wording import columns_in_words
 
 
-def setup(subject: Subject) -> Section:
+def setup(subject: Subject, details: ReportDetails) -> Section:
     result = subject.result
     if result.kind == "table":
         source = subject.settings.uncertainty.source
@@ -19,15 +34,23 @@ def setup(subject: Subject) -> Section:
         )
         heights = ", ".join(f"{height.height_m:g}" for height in result.heights)
         facts = [("Bin table", source or "Entered in the settings"), ("Heights", f"{heights} m")]
-        return Section("Set-up", [text, Facts(facts)])
-    text = "Times are in UTC. A record is a 10-minute mean, named by the start of its interval."
-    tables = [_instruments(subject), _heights(result), _sensors(subject), _corrections(subject)]
-    distance = (
-        [evidence_plot("distance", "Distance between the two", result.distance)]
-        if result.distance
-        else []
-    )
-    return Section("Set-up", [text, *tables, _layout(subject), *distance])
+        return Section("Set-up", [text, Facts(facts), _documents(details)])
+    blocks: list[Block] = [
+        "Times are in UTC. A record is a 10-minute mean, named by the start of its interval.",
+        site_facts(subject, details.site, dict(details.facts).get("Site", "")),
+        _instruments(subject, details),
+        *plan(subject),
+        _heights(result),
+        _sensors(subject),
+        _corrections(subject),
+        _layout(subject),
+        _documents(details),
+    ]
+    if result.distance:
+        distance = evidence_plot("distance", "Distance between the two", result.distance)
+        distance.appendix = True
+        blocks.append(distance)
+    return Section("Site and equipment", blocks)
 
 
 def serials(summary: SideSummary | None, side: Side | None) -> str:
@@ -43,40 +66,49 @@ def _sides(subject: Subject) -> Iterator[tuple[str, SideSummary, Side]]:
         yield "Reference", result.reference, settings.reference or Side()
 
 
-def _instruments(subject: Subject) -> Table:
-    sides = {name: _describe(summary, side) for name, summary, side in _sides(subject)}
+def _instruments(subject: Subject, details: ReportDetails) -> Table:
+    """A property that neither side has is left out."""
+    firmware = details.device_firmware, details.reference_firmware
+    sides = {
+        name: _describe(summary, side, version, position)
+        for (name, summary, side), version, position in zip(
+            _sides(subject), firmware, positions(subject), strict=False
+        )
+    }
     labels = next(iter(sides.values()), {})
-    rows = [[label, *(side[label] for side in sides.values())] for label in labels]
-    return Table("Instruments", [Column("Property"), *map(Column, sides)], rows)
+    rows = [[label, *(side[label] or None for side in sides.values())] for label in labels]
+    stated = [row for row in rows if any(row[1:])]
+    return Table("Instruments", [Column("Property"), *map(Column, sides)], stated)
 
 
-def _describe(summary: SideSummary, side: Side) -> dict[str, Cell]:
+def _describe(
+    summary: SideSummary, side: Side, firmware: str, position: Position | None
+) -> dict[str, Cell]:
     formats = dict.fromkeys(name for source in summary.sources for name in source.formats)
     return {
-        "Kind": side.kind or "not stated",
-        "Serial numbers": serials(summary, side) or "none in the files",
+        "Kind": side.kind,
+        "Serial numbers": serials(summary, side),
+        "Firmware": firmware,
+        "Position": coordinates(*position) if position else None,
+        "Heights [m]": ", ".join(f"{height:g}" for height in summary.heights_m),
+        "Heights not compared [m]": ", ".join(f"{h:g}" for h in summary.unpaired_m),
+        "Height datum": side.datum or "not stated",
+        "North": side.north or "not stated",
         "File formats": ", ".join(formats),
         "Deliveries": len(summary.sources),
         "Records": f"{summary.records:,}",
         "First record": summary.first,
         "Last record": summary.last,
-        "Heights [m]": ", ".join(f"{height:g}" for height in summary.heights_m),
-        "Heights not compared [m]": ", ".join(f"{h:g}" for h in summary.unpaired_m) or "none",
-        "Position": _position(side),
-        "Height datum": side.datum or "not stated",
-        "North": side.north or "not stated",
-        "Time zone": side.timezone or "not stated; from the files, else UTC",
-        "Timestamps mark the": side.stamp or "not stated; from the files, else the start",
+        "Time zone": side.timezone,
+        "Timestamps mark the": side.stamp,
         "Height offset [m]": side.height_offset_m,
         "Direction offset [°]": side.direction_offset_deg,
         "Clock offset [min]": side.clock_offset_min,
     }
 
 
-def _position(side: Side) -> str:
-    if side.latitude_deg is None or side.longitude_deg is None:
-        return "not stated"
-    return f"latitude {side.latitude_deg:.5f}°, longitude {side.longitude_deg:.5f}°"
+def _documents(details: ReportDetails) -> Table:
+    return replace(documents(details.documents), title="Documents attached to the campaign")
 
 
 def _heights(result: Result) -> Table:
@@ -89,26 +121,42 @@ def _heights(result: Result) -> Table:
             each.device_file_m,
             each.start,
             each.end,
-            " and ".join(height.reference_columns) or None,
+            columns_in_words(" and ".join(height.reference_columns)) or None,
         ]
         for height in reversed(result.heights)
         for each in height.setups
     ]
     note = "Nothing is interpolated between heights." if result.reference else ""
-    columns += [Column("From", "UTC"), Column("To", "UTC"), Column("Reference column")]
-    return Table("Heights", columns, rows, note)
+    columns += [Column("From", "UTC"), Column("To", "UTC"), Column("Reference sensor")]
+    differ = any(
+        each.start or each.end or len({m for m in _metres(each) if m is not None}) > 1
+        for height in result.heights
+        for each in height.setups
+    )
+    paired_cups = any(len(height.reference_columns) > 1 for height in result.heights)
+    return Table("Heights", columns, rows, note, printed=differ or paired_cups)
+
+
+def _metres(each: Setup) -> tuple[float | None, ...]:
+    return each.reference_m, each.reference_file_m, each.device_m, each.device_file_m
 
 
 def _sensors(subject: Subject) -> Table:
     columns = [
-        Column("Column"),
+        Column("Cup"),
         Column("Serial number"),
         Column("Boom", "°"),
         Column("Class number"),
         Column("Calibration, k = 1", "m/s"),
     ]
     rows: list[list[Cell]] = [
-        [cup.column, cup.serial or NO_FIGURE, cup.boom_deg, cup.class_number, cup.calibration_ms]
+        [
+            columns_in_words(cup.column),
+            cup.serial or NO_FIGURE,
+            cup.boom_deg,
+            cup.class_number,
+            cup.calibration_ms,
+        ]
         for _, _, side in _sides(subject)
         for cup in side.sensors
     ]
@@ -124,7 +172,9 @@ def _layout(subject: Subject) -> Table:
     if layout.device_distance_m or layout.device_bearing_deg is not None:
         rows.insert(0, ["The device", layout.device_bearing_deg, layout.device_distance_m, None])
     sizes = [Column("Bearing", "°"), Column("Distance", "m"), Column("Diameter", "m")]
-    return Table("Layout, as seen from the reference", [Column("Object"), *sizes], rows)
+    return Table(
+        "Layout, as seen from the reference", [Column("Object"), *sizes], rows, appendix=True
+    )
 
 
 def _corrections(subject: Subject) -> Table:
@@ -153,4 +203,6 @@ def _change(correction: Correction) -> str:
         ((factor, added) != (1, 0), f"speed × {factor:g} {added:+g} m/s"),
     )
     words = "; ".join(text for applies, text in changes if applies) or "none"
-    return words + (f" ({', '.join(correction.columns)})" if correction.columns else "")
+    return words + (
+        f" ({columns_in_words(', '.join(correction.columns))})" if correction.columns else ""
+    )

@@ -1,9 +1,8 @@
 """The verifier's own words and signature."""
 
-import re
-
 from campaigns.presentation.blocks import Block, Facts, Section, moment
 from campaigns.reports.details import ReportDetails, Signature
+from campaigns.reports.outline import paragraphs
 
 DECLARED = "It came with an imported bundle, and has not been verified here."
 
@@ -20,14 +19,13 @@ def status(details: ReportDetails) -> tuple[str, str]:
 
 
 def commentary(details: ReportDetails) -> Section:
-    paragraphs = re.split(r"\n\s*\n", details.commentary.strip())
-    return Section("Commentary", [paragraph.strip() for paragraph in paragraphs])
+    return Section("Commentary", paragraphs(details.commentary), key="commentary")
 
 
 def signature(details: ReportDetails) -> Section:
     unsigned = "No verifier has signed these figures. Until one does, this report is a draft."
     blocks: list[Block] = [_facts(each) for each in details.signatures]
-    return Section("Signature", blocks or [unsigned])
+    return Section("Signature", blocks or [unsigned], key="signature")
 
 
 def _facts(each: Signature) -> Facts:

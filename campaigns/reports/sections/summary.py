@@ -9,43 +9,56 @@ from campaigns.presentation.blocks import (
     Block,
     Bullets,
     Facts,
+    Heading,
     moment,
 )
 from campaigns.presentation.caveats import tally
 from campaigns.presentation.plot import Panels
 from campaigns.presentation.shortfalls import first_shortfalls
-from campaigns.presentation.speed import kpi_plots
 from campaigns.presentation.subject import Subject
 from campaigns.presentation.uncertainty.section import first_page
 from campaigns.presentation.uncertainty.statement import summary as uncertainty_sentence
 from campaigns.presentation.verdict import criteria_name, kpi_table, outcomes
 from campaigns.reports.bundle.recipes import superseded
+from campaigns.reports.conclusion import proposed_conclusion
 from campaigns.reports.details import ReportDetails
 from campaigns.reports.months import reported_months
+from campaigns.reports.outline import paragraphs
 from campaigns.reports.sections.checks import in_brief
 from campaigns.reports.sections.setup import serials
 from campaigns.reports.sections.signature import status
+from campaigns.reports.sections.site import whereabouts
+from campaigns.reports.wording import reworded, wording_for
 
 
 def summary(subject: Subject, details: ReportDetails) -> list[Block]:
-    result = subject.result
-    caveats = [*in_brief(details.checks), ("Caveats", tally(subject))]
-    facts = Facts([*identity(subject, details), *_scope(result), *caveats, status(details)])
+    result, say = subject.result, wording_for(floating=subject.floating)
+    found = [*_scope(subject), *in_brief(details.checks), ("Caveats", tally(subject))]
+    stated = ((label, say(text)) for label, text in found)
+    facts = Facts([*identity(subject, details), *stated, status(details)])
     if result.kind == "table":
-        return first_page(subject, facts)
+        written = _conclusion(subject, details) if details.conclusion else []
+        return [*first_page(subject, facts), *written]
     return [
-        Banner(result.headline, list(outcomes(result))),
+        reworded(Banner(result.headline, list(outcomes(result))), say),
+        *_conclusion(subject, details),
+        Heading("What was tested" if result.kind == "trial" else "What was measured"),
         facts,
-        kpi_table(result),
-        Bullets(first_shortfalls(result)),
+        reworded(kpi_table(result), say),
+        reworded(Bullets(first_shortfalls(result)), say),
         *_picture(result),
     ]
 
 
+def _conclusion(subject: Subject, details: ReportDetails) -> list[Block]:
+    if own := details.conclusion.strip() or details.proposal:
+        return [Heading("Conclusion"), *paragraphs(own)]
+    proposal = proposed_conclusion(subject.settings, subject.result, details.site)
+    return [Heading("Proposed conclusion, which no verifier has adopted"), proposal]
+
+
 def _picture(result: Result) -> list[Panels]:
-    if any(h.speed and (h.speed.all or h.speed.mid) for h in result.heights):
-        return [Panels("Wind speed KPIs by height", kpi_plots(result))]
-    if len(reported_months(result)) < 2:
+    if result.kind != "deployment" or len(reported_months(result)) < 2:
         return []
     heights = [pair for pair in assessed(result) if pair[0].judged] or assessed(result)
     worst, _ = min(heights, key=lambda pair: min(m.mpda_pct or 0 for m in pair[1].months))
@@ -60,6 +73,8 @@ def identity(subject: Subject, details: ReportDetails) -> Iterator[tuple[str, st
     if details.client:
         yield "Client", details.client
     yield from details.facts
+    if place := whereabouts(subject, details.site):
+        yield "Position", place
     sides = {
         "device": serials(result.device, settings.device),
         "reference": serials(result.reference, settings.reference),
@@ -68,7 +83,8 @@ def identity(subject: Subject, details: ReportDetails) -> Iterator[tuple[str, st
         yield "Serial numbers", named
 
 
-def _scope(result: Result) -> Iterator[tuple[str, str]]:
+def _scope(subject: Subject) -> Iterator[tuple[str, str]]:
+    result = subject.result
     if period := result.period:
         days = (period.end - period.start).total_seconds() / 86400
         text = f"{moment(period.start)} to {moment(period.end)} UTC ({days:.1f} days)"

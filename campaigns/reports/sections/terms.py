@@ -9,15 +9,16 @@ from uncertainty.methods import METHODS
 FUGRO = "Fugro report C75486-TI1-R-01, Motion correction of turbulence intensity (2023)"
 
 
-def terms(result: Result) -> Section:
-    named, sources = Facts(list(_terms(result))), Bullets(list(_sources(result)))
+def terms(result: Result, *, floating: bool) -> Section:
+    named, sources = Facts(list(_terms(result, floating))), Bullets(list(_sources(result)))
     return Section("Terms and sources", [named, sources], appendix=True)
 
 
-def _terms(result: Result) -> Iterator[tuple[str, str]]:
+def _terms(result: Result, floating: bool) -> Iterator[tuple[str, str]]:
     yield "OWA", "The Carbon Trust's Offshore Wind Accelerator"
     if result.kind != "table":
-        yield "Stage 2, Stage 3", "The pre-commercial and commercial stages of the OWA Roadmap"
+        if floating:
+            yield "Stage 2, Stage 3", "The pre-commercial and commercial stages of the OWA Roadmap"
         yield "KPI", "Key performance indicator: a figure that has an acceptance limit"
         yield "OSA, MSA", "System availability, overall and in one month"
         yield "OPDA, MPDA", "Post-processed data availability, overall and in one month"

@@ -12,14 +12,14 @@ from campaigns.accounts.models import User
 from campaigns.analysis.wording import count_text
 from campaigns.fleet.services import INDEPENDENCE_UNKNOWN, is_unnamed
 from campaigns.presentation.blocks import moment
+from campaigns.reports.authored import COMMENTARY_CHARACTERS
 from campaigns.reports.details import (
-    COMMENTARY_CHARACTERS,
     ReportDetails,
     Signature,
     SourceFile,
-    clean_logo,
     device_fact,
 )
+from campaigns.reports.images import clean_logo
 from campaigns.storage import blobs
 from campaigns.trials import permissions
 from campaigns.trials.classification.queries import classification_cautions

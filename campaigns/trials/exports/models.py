@@ -3,7 +3,7 @@
 from django.db import models
 from django.utils import timezone
 
-from campaigns.reports.details import COMMENTARY_CHARACTERS
+from campaigns.reports.authored import COMMENTARY_CHARACTERS
 from campaigns.storage.fields import BlobField
 from campaigns.trials.models import Campaign, Run
 
