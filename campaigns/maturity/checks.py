@@ -156,6 +156,17 @@ class Checks:
         return self.sees_dossier and (self._status.signed_stage or 0) >= (self.stage or 1)
 
     @property
+    def stage_basis(self) -> str:
+        """The words that follow the stage."""
+        if self.other_type:
+            return "at most"
+        if not self.stage_is_signed:
+            return "supported by the data but not signed"
+        if (signed := self._status.signed_stage) == self.stage:
+            return "signed"
+        return f"all that the data now support, although Stage {signed} was signed"
+
+    @property
     def scenario(self) -> Scenario | None:
         with_mast, units = self.plan.with_mast, self.plan.units
         return scenarios.scenario(self.stage or 0, with_mast=with_mast, units=units)

@@ -41,9 +41,8 @@ def _setting(checks: Checks) -> Iterator[tuple[str, str]]:
     if checks.stage is None:
         yield "The type's stage", "Not known here: its dossier is not shared"
         return
-    signed = "signed" if checks.stage_is_signed else "supported by the data but not signed"
-    signed = "at most" if checks.other_type else signed
-    yield "The type's stage", f"Stage {checks.stage}, {signed}" if checks.stage else "None yet"
+    stage = f"Stage {checks.stage}, {checks.stage_basis}"
+    yield "The type's stage", stage if checks.stage else "None yet"
     if other := checks.other_type:
         yield "Another type", f"The dossier's stage does not hold here: {other.why}"
     if scenario := checks.scenario:

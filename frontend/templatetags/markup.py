@@ -108,4 +108,8 @@ def navigation_links() -> tuple[navigation.Link, ...]:
 
 @register.simple_tag(takes_context=True)
 def unread_notices(context: RequestContext) -> int:
-    return Notice.objects.visible_to(context.request.user).unread().count()
+    user = context.request.user
+    # Every page asks, and the first query is much the cheaper.
+    if not Notice.objects.filter(user__pk=user.pk or 0).unread().exists():
+        return 0
+    return Notice.objects.visible_to(user).unread().count()

@@ -59,6 +59,7 @@ def test_the_scenario_follows_the_stage_and_the_plan(cast):
     assert now(cast.viewer) == (None, [])
     withdraw(rows["C1"], by=cast.owner, reason="Another type")
     assert now() == ("B", ["S3"]), "a signature lifts no stage that the data no longer support"
+    assert checks(cast.owner, deployment).stage_basis.endswith("although Stage 3 was signed")
     plan = Plan(campaign=deployment, units=2)
     with pytest.raises(PermissionDenied):
         deployments.save_plan(plan, by=cast.oem)
