@@ -20,6 +20,11 @@ class User(AbstractUser):
     """A person or an unattended script. A superuser is the server's operator."""
 
     email_notices = models.BooleanField("send notices by e-mail", default=True)
+    email_digest = models.BooleanField(
+        "gather them in a daily digest",
+        default=False,
+        help_text="One e-mail at 06:00 UTC, with the day's notices and the alarms still open.",
+    )
     link_generation = models.PositiveIntegerField(
         default=0, editable=False, help_text="Raising it ends all password links made so far."
     )

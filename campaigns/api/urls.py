@@ -7,6 +7,7 @@ from campaigns.api.docs import DocsView, SchemaView
 from campaigns.api.problems import unknown_route
 from campaigns.api.routes import (
     activity,
+    alarms,
     chain,
     checks,
     classification,
@@ -35,6 +36,8 @@ router.register("trials", trials.Trials, "trials")
 router.register("deployments", trials.Deployments, "deployments")
 router.register(f"{_TRIAL}/uploads", uploads.Uploads, "uploads")
 router.register(f"{_TRIAL}/records", json_records.Records, "records")
+router.register("board", alarms.Board, "board")
+router.register("alarms", alarms.Alarms, "alarms")
 router.register("jobs", jobs.Jobs, "jobs")
 router.register(_TRIAL, results.NewestResult, "result")
 router.register(f"{_TRIAL}/runs", results.Runs, "runs")

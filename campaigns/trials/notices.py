@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from django.conf import settings
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -42,7 +41,7 @@ def notify(
 
     News of something that the users cannot see has their organisation as its subject.
     """
-    notices = Notice.objects.bulk_create(
+    notices = [
         Notice(
             user=user,
             campaign=subject if isinstance(subject, Campaign) else None,
@@ -51,10 +50,11 @@ def notify(
             kind=kind,
             text=text,
             path=path,
-            email_due=settings.MOORLINE_EMAIL and user.email_notices and bool(user.email),
         )
         for user in users
-    )
+    ]
+    notice_mail.schedule(notices)
+    Notice.objects.bulk_create(notices)
     if any(notice.email_due for notice in notices):
         notice_mail.queue_due()
 
@@ -73,10 +73,6 @@ def announce_changes(campaign: Campaign, old: Summary | None, new: Summary, *, c
 
 
 def _news(old: Summary | None, new: Summary) -> Iterable[tuple[str, str]]:
-    for side, last in (("device", new.last_data), ("reference", new.last_reference)):
-        if side in new.stopped and not (old and side in old.stopped):
-            text = f"The {side} has sent no valid wind speed since {last:%Y-%m-%d %H:%M} UTC."
-            yield Notice.Kind.DATA_STOPPED, text
     if old is None:
         return
     changes = [

@@ -43,7 +43,7 @@ def summary_for(user: Visitor, campaign: Campaign) -> Summary | None:
     stored = campaign.summaries.get("cut" if permissions.is_blinded(user, campaign) else "full")
     if not stored or not permissions.may_view(user, campaign):
         return None
-    return Summary.model_validate(stored)
+    return Summary.model_validate(stored).at_present()
 
 
 def settings_for(user: Visitor, campaign: Campaign, settings: TrialSettings) -> TrialSettings:

@@ -7,14 +7,16 @@ from django.utils import timezone
 
 from campaigns.analysis.result.accuracy import Interval
 from campaigns.analysis.result.base import Frozen
+from campaigns.analysis.result.health import Alarm, Health
 from campaigns.analysis.result.trial import HeightResult, Result
 from campaigns.analysis.result.verdicts import Outlooks, Verdicts
+from campaigns.analysis.wording import time_text
 from campaigns.reports.bundle import recipes
+from campaigns.trials.blind import RECORD
+from campaigns.trials.models import Side
+from campaigns.trials.models.alarm import label_of
 from campaigns.trials.stored import Stored
 from kpis.criteria import Stage
-
-SILENCE = timedelta(hours=48)
-"""How long a running campaign may go without data before that counts against it."""
 
 _STAGES: tuple[Stage, ...] = ("stage2", "stage3")
 
@@ -28,7 +30,10 @@ class Slope(Frozen):
 
 
 class Summary(Stored):
-    """`verdict` is that of availability for a deployment, which has no other."""
+    """`verdict` is that of availability for a deployment, which has no other.
+
+    `headline` ends on the open alarms. `stopped` names the silent sides.
+    """
 
     headline: str
     verdict: Verdicts
@@ -49,6 +54,22 @@ class Summary(Stored):
     worst_slope: Slope | None = None
     software: str = "0.1.0"
     """The release that made the result. The first did not store that here."""
+    alarms: tuple[Alarm, ...] = ()
+    """Those of the result, and a `silent` one with the subject "reference" if that side is."""
+    health: Health | None = None
+    """Kept only for a campaign's newest run."""
+
+    def at_present(self) -> "Summary":
+        """With the alarm of a silence that has begun since the analysis."""
+        silence = self.health and self.health.silence(self.now)
+        if not silence or Side.DEVICE in self.stopped:
+            return self
+        changes = {
+            "headline": f"{self.headline} The device has since fallen silent.",
+            "alarms": (silence, *self.alarms),
+            "stopped": (Side.DEVICE.value, *self.stopped),
+        }
+        return self.model_copy(update=changes)
 
     @property
     def superseded(self) -> str:
@@ -66,7 +87,9 @@ class Summary(Stored):
         return max(0, math.ceil((self.end - self.now) / timedelta(days=1)))
 
 
-def summarise(result: Result, as_of: datetime, *, fixed: bool, cut: bool = False) -> Summary:
+def summarise(
+    result: Result, as_of: datetime, tolerated_silence: timedelta, *, fixed: bool, cut: bool = False
+) -> Summary:
     """In a `cut` result the reference ends at the cut, which does not mean that it has stopped."""
     period = result.period
     running = bool(period and period.running)
@@ -81,10 +104,12 @@ def summarise(result: Result, as_of: datetime, *, fixed: bool, cut: bool = False
         "device": result.device.last_valid if result.device else None,
         "reference": result.reference.last_valid if result.reference else None,
     }
-    watched = {"device": last["device"]} if cut else last
+    alarms = result.alarms
+    if result.health and not cut:
+        alarms += _silent_reference(last["reference"], as_of - tolerated_silence)
     low, high = _coverage_days(result)
     return Summary(
-        headline=result.headline,
+        headline=result.headline + _open_alarms(alarms),
         verdict=_worst(verdicts) if result.kind == "deployment" else result.verdict,
         outlook=result.outlook,
         running=running,
@@ -92,9 +117,7 @@ def summarise(result: Result, as_of: datetime, *, fixed: bool, cut: bool = False
         fixed_as_of=as_of if fixed else None,
         last_data=last["device"],
         last_reference=last["reference"],
-        stopped=tuple(
-            side for side, at in watched.items() if running and at and as_of - at > SILENCE
-        ),
+        stopped=tuple(a.subject or Side.DEVICE.value for a in alarms if a.code == "silent"),
         heights=len(judged),
         heights_passing={s: sum(v.of(s) == "pass" for v in verdicts) for s in _STAGES},
         coverage_complete=bool(judged) and all(_is_covered(h) for h in judged),
@@ -104,7 +127,22 @@ def summarise(result: Result, as_of: datetime, *, fixed: bool, cut: bool = False
         warnings=len(result.warnings),
         worst_slope=_worst_slope(judged),
         software=result.software,
+        alarms=alarms,
     )
+
+
+def _silent_reference(last_valid: datetime | None, due_to: datetime) -> tuple[Alarm, ...]:
+    """It is no alarm of the result, since those are the same for the OEM of a blind trial."""
+    if last_valid is None or last_valid + RECORD > due_to:
+        return ()
+    since = last_valid + RECORD
+    message = f"The reference has sent no valid wind speed since {time_text(since)} UTC."
+    return (Alarm(code="silent", subject=Side.REFERENCE.value, since=since, message=message),)
+
+
+def _open_alarms(alarms: tuple[Alarm, ...]) -> str:
+    labels = dict.fromkeys(label_of(alarm.code, alarm.subject).lower() for alarm in alarms)
+    return f" Open alarm{'s' if len(alarms) > 1 else ''}: {', '.join(labels)}." if alarms else ""
 
 
 def _worst_slope(heights: list[HeightResult]) -> Slope | None:

@@ -6,9 +6,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from campaigns.jobs.registry import job_kind, periodic
-from campaigns.trials import notice_mail, revisions
+from campaigns.trials import alarms, notice_mail, revisions
 from campaigns.trials.models import Campaign
 from campaigns.trials.pipeline import completion, ingest, kpis
+from campaigns.trials.summary import Summary
 
 job_kind(revisions.INGEST, label="Read an upload", on_failure=ingest.mark_failed)(
     ingest.read_upload
@@ -23,13 +24,15 @@ job_kind(revisions.EMAIL, label="Send notices by e-mail", time_limit=timedelta(m
 periodic(every=timedelta(minutes=1))(notice_mail.queue_due)
 
 
-@periodic(every=timedelta(minutes=5))
+@periodic(every=timedelta(minutes=1))
 def review_running_campaigns() -> None:
     """Time is an input too: without this, a buoy that fell silent would stay on track."""
     due = Campaign.objects.filter(review_at__lte=timezone.now())
     for pk in due.values_list("pk", flat=True):
         with transaction.atomic():
             locked = revisions.lock(pk)
-            locked.review_at = None
+            summary = Summary.model_validate(locked.summaries["full"])
+            locked.review_at = alarms.notice_silence(locked, summary)
             locked.save(update_fields=["review_at"])
-            revisions.raise_revision(locked)
+            if summary.running:  # without an end, the period stops where the records do
+                revisions.raise_revision(locked)

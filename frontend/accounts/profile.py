@@ -15,7 +15,7 @@ from frontend.pages import posted, render_page, user_of
 class ProfileForm(forms.ModelForm[User]):
     class Meta:
         model = User
-        fields = ["first_name", "last_name", "email", "email_notices"]
+        fields = ["first_name", "last_name", "email", "email_notices", "email_digest"]
         labels = {"email": "E-mail address"}
 
 

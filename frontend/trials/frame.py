@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from django.core.paginator import Page
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
@@ -16,10 +17,10 @@ from campaigns.presentation.subject import Subject
 from campaigns.reports.bundle import recipes
 from campaigns.storage.errors import BlobLost
 from campaigns.trials import permissions, runs
-from campaigns.trials.models import Campaign, Event, Run, Side, Upload
+from campaigns.trials.models import Alarm, Campaign, Event, Run, Side, Upload
 from campaigns.trials.settings import own_settings
 from frontend import navigation
-from frontend.pages import user_of
+from frontend.pages import page_of, user_of
 
 _USUAL_HEIGHT_M = 100
 
@@ -120,6 +121,18 @@ class TrialPage:
     @property
     def events(self) -> QuerySet[Event]:
         return Event.objects.visible_to(self.user).filter(campaign=self.campaign)
+
+    @property
+    def alarms(self) -> QuerySet[Alarm]:
+        return Alarm.objects.visible_to(self.user).filter(campaign=self.campaign)
+
+    @cached_property
+    def open_alarms(self) -> list[Alarm]:
+        return sorted(self.alarms.filter(cleared_at=None), key=lambda alarm: alarm.rank)
+
+    @property
+    def past_alarms(self) -> Page[Alarm]:
+        return page_of(self.request, self.alarms.exclude(cleared_at=None), 20)
 
     @cached_property
     def unread_files(self) -> int:

@@ -7,6 +7,7 @@ from django.shortcuts import redirect
 from campaigns.trials import runs
 from campaigns.trials.history import audit_entries
 from campaigns.trials.services.campaigns import reanalyse
+from campaigns.trials.summary import Summary
 from frontend.pages import page_of, render_page
 from frontend.trials.audit_wording import in_words, names_in
 from frontend.trials.frame import open_trial
@@ -22,10 +23,11 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(request.path)
     page = page_of(request, audit_entries(trial.user).filter(campaign_id=pk))
     names = names_in(page, trial.user)
+    newest = runs.runs_for(trial.user, trial.campaign)[:_NEWEST_RUNS]
     context = {
         "trial": trial,
         "page": page,
         "entries": [(entry, in_words(entry, names)) for entry in page],
-        "runs": runs.runs_for(trial.user, trial.campaign)[:_NEWEST_RUNS],
+        "runs": [(run, Summary.model_validate(run.summary)) for run in newest],
     }
     return render_page(request, "trials/history.html", context)

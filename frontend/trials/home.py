@@ -2,22 +2,22 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from django.db.models import Max, Q
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
-from django.utils import timezone
+from django.shortcuts import redirect, render
 
 from campaigns.accounts.models import Organisation, User
 from campaigns.maturity.overview import type_rows
 from campaigns.maturity.waiting import waiting_for
 from campaigns.trials import notices, runs
+from campaigns.trials.board import board, running
 from campaigns.trials.models import Campaign, Notice
-from campaigns.trials.models.campaign import CampaignQuerySet
 from campaigns.trials.summary import Summary
 from frontend.pages import page_of, render_page, text_in, user_of
 
-_RUNNING, _RECENT = 25, 8
+_RECENT = 8
 _KINDS = {"trial": "Trials", "deployment": "Deployments", "running": "Running"}
 
 
@@ -31,32 +31,34 @@ def _rows(user: User, found: Iterable[Campaign]) -> list[ListedCampaign]:
     return [ListedCampaign(campaign, runs.summary_for(user, campaign)) for campaign in found]
 
 
-def _running(found: CampaignQuerySet) -> CampaignQuerySet:
-    """Those that end first come first. One judged as of a fixed date may run for ever."""
-    ongoing = Q(end__gt=timezone.now()) | Q(summaries__full__running=True)
-    return found.filter(ongoing).order_by("end", "pk")
-
-
 def home(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     if user.is_superuser and not Organisation.objects.exists():
         return redirect("organisations-new")
     visible = Campaign.objects.visible_to(user).with_related()
-    running = _running(visible)
+    others = visible.exclude(pk__in=running(visible).values("pk"))
     context = {
         "waiting": waiting_for(user),
-        "running": _rows(user, running[:_RUNNING]),
-        "running_count": running.count(),
-        "recent": _rows(user, visible.exclude(pk__in=running.values("pk"))[:_RECENT]),
+        "recent": _rows(user, others[:_RECENT]),
         "types": type_rows(user),
     }
-    return render_page(request, "trials/home.html", context)
+    return render_page(request, "trials/home.html", context | _board(user))
+
+
+def board_part(request: HttpRequest) -> HttpResponse:
+    """The board alone, with which an open Overview refreshes itself."""
+    return render(request, "alarms/board.html", _board(user_of(request)))
+
+
+def _board(user: User) -> dict[str, Any]:
+    rows = board(user, Campaign.objects.visible_to(user))
+    return {"board": rows, "alarmed": sum(row.has_alarm for row in rows)}
 
 
 def campaigns(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     found = Campaign.objects.visible_to(user).with_related()
-    kinds = {"trial": found.trials(), "deployment": found.deployments(), "running": _running(found)}
+    kinds = {"trial": found.trials(), "deployment": found.deployments(), "running": running(found)}
     found = kinds.get(request.GET.get("kind", ""), found)
     searched = ("name", "unit__serial", "unit__device_type__name", "site__name", "owner__name")
     for word in text_in(request.GET, "q").split()[:10]:

@@ -5,6 +5,7 @@ from django.urls import include, path
 from frontend.accounts.first_run import needs_organisation
 from frontend.navigation import Link, Tab
 from frontend.trials import (
+    alarms,
     creation,
     data,
     diagnostics,
@@ -34,6 +35,7 @@ _trial = [
     path("gaps/", gaps.gaps, name="trial-gaps"),
     path("diagnostics/", diagnostics.diagnostics, name="trial-diagnostics"),
     path("diagnostics/serials/", diagnostics.accept_serials, name="trial-accept-serials"),
+    path("alarms/<int:alarm_pk>/", alarms.act, name="trial-alarm"),
     path("history/", history.history, name="trial-history"),
     path("uploads/", uploads.upload, name="trial-upload"),
     path("uploads/<int:upload_pk>/", preview.preview_page, name="trial-upload-preview"),
@@ -58,6 +60,7 @@ _new = needs_organisation(creation.new)
 
 urlpatterns = [
     path("", home.home, name="home"),
+    path("board/", home.board_part, name="board"),
     path("trials/", home.campaigns, name="trials"),
     path("trials/new/", _new, {"kind": "trial"}, "trials-new"),
     path("deployments/new/", _new, {"kind": "deployment"}, "trials-new-deployment"),

@@ -80,6 +80,7 @@ TEMPLATES = [
         "OPTIONS": {
             "builtins": [
                 "campaigns.submissions.tags",
+                "frontend.templatetags.alarms",
                 "frontend.templatetags.blocks",
                 "frontend.templatetags.markup",
                 "frontend.templatetags.moorline",

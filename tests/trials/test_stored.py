@@ -26,7 +26,8 @@ def test_a_campaign_of_format_1_shows_its_settings_and_summary(cast):
     assert device.for_layout("0123456789abcdef").units == {"speed@100": "kn"}
     assert device.corrections[0].direction_offset_deg == -7.5
     row = Reader(cast.owner).open("/").row("Petrel P-01")
-    assert (row[1], row[3], row[-1]) == ("On track", "76", "72 h / 36 h")
+    assert row[1] == "Not watched until its next analysis" and "72 h / 36 h" in row[4]
+    assert "S2 On track" in row[-1] and "76 days left" in row[-1]
 
 
 def test_a_runs_inputs_of_format_1_name_their_uploads():

@@ -118,7 +118,8 @@ class UserAdmin(ServiceAdmin[User]):
 
     def get_fields(self, request: HttpRequest, obj: User | None = None) -> list[Any]:
         rights = ["is_active", "is_superuser"] if request.user.is_superuser else []
-        return ["username", "first_name", "last_name", "email", "email_notices", *rights]
+        mail = ["email", "email_notices", "email_digest"]
+        return ["username", "first_name", "last_name", *mail, *rights]
 
     def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> list[str]:
         return [] if request.user.is_superuser else ["username"]

@@ -146,7 +146,9 @@ class Notice(models.Model):
     """News for one user: of a campaign, of a type's dossier, or of their organisation's access."""
 
     class Kind(models.TextChoices):
-        DATA_STOPPED = "data_stopped", "Data stopped"
+        ALARM_RAISED = "alarm_raised", "Alarm"
+        ALARM_CLEARED = "alarm_cleared", "Alarm cleared"
+        DATA_STOPPED = "data_stopped", "Data stopped"  # only release 0.1.0 made these
         VERDICT_CHANGED = "verdict_changed", "Verdict changed"
         COVERAGE_COMPLETE = "coverage_complete", "Coverage complete"
         RELEASED_CHANGE = "released_change", "Change in a released period"
@@ -155,7 +157,8 @@ class Notice(models.Model):
         ACCESS_ENDED = "access_ended", "Access ended"
 
     _CAMPAIGN_PAGES = {
-        Kind.DATA_STOPPED: "trial-upload",
+        Kind.ALARM_RAISED: "trial-gaps",
+        Kind.ALARM_CLEARED: "trial-gaps",
         Kind.COVERAGE_COMPLETE: "trial-coverage",
         Kind.RELEASED_CHANGE: "trial-history",
         Kind.REVIEW: "trial-review",
@@ -179,6 +182,7 @@ class Notice(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     read_at = models.DateTimeField(null=True, blank=True)
     email_due = models.BooleanField(default=False)
+    email_gathered = models.BooleanField(default=False)
     email_retry_at = models.DateTimeField(null=True, blank=True)
 
     objects = NoticeQuerySet.as_manager()

@@ -10,13 +10,13 @@ from campaigns.analysis.uncertainty.chain import hand_down
 from campaigns.errors import InputError
 from campaigns.jobs.attempt import Attempt
 from campaigns.jobs.models import Job
-from campaigns.trials import blind, notices, revisions
+from campaigns.trials import alarms, blind, notices, revisions
 from campaigns.trials.models import Campaign, Draft, Notice, Run
 from campaigns.trials.packing import Texts
 from campaigns.trials.pipeline.findings import Cut, Findings
 from campaigns.trials.run_names import RunNames
 from campaigns.trials.signals import run_finished
-from campaigns.trials.summary import SILENCE, Summary, summarise
+from campaigns.trials.summary import Summary, summarise
 
 _WHILE_SILENT = timedelta(hours=6)
 _JUMPS_TOLD = 3
@@ -65,7 +65,10 @@ def _run(
 ) -> Run:
     part = cut or findings
     result = assess_uncertainty(part.settings, part.kpis, upstream)
-    summary = summarise(result, findings.as_of, fixed=findings.as_of_fixed, cut=cut is not None)
+    silence = part.settings.alarms.tolerated_silence
+    summary = summarise(
+        result, findings.as_of, silence, fixed=findings.as_of_fixed, cut=cut is not None
+    )
     run = Run(
         campaign_id=draft.campaign_id,
         revision=draft.revision,
@@ -85,34 +88,38 @@ def _run(
 
 
 def _publish(locked: Campaign, whole: Run, cut: Run | None, findings: Findings) -> None:
-    earlier, locked.summaries = locked.summaries, {}
+    earlier = {name: Summary.model_validate(stored) for name, stored in locked.summaries.items()}
+    newest = {}
     for name, run in (("full", whole), ("cut", cut)):
         if run is not None:
             run.save()
-            locked.summaries[name] = run.summary
-            old = Summary.model_validate(earlier[name]) if name in earlier else None
-            notices.announce_changes(
-                locked, old, Summary.model_validate(run.summary), cut=run is cut
-            )
+            newest[name] = Summary.model_validate(run.summary | {"health": run.result.health})
+            notices.announce_changes(locked, earlier.get(name), newest[name], cut=run is cut)
+    locked.summaries = {name: summary.model_dump(mode="json") for name, summary in newest.items()}
     locked.latest_run, locked.cut_run = whole, cut
-    locked.review_at = _next_review(Summary.model_validate(whole.summary), findings.as_of)
+    silence = whole.trial_settings.alarms.tolerated_silence
+    locked.review_at = _next_review(newest["full"], findings.as_of, silence)
     if cut and findings.cut:
         _follow_release(locked, findings.cut)
     locked.save()
     revisions.mark_analysed(locked, whole.revision)
     run_finished.send(Run, run=whole)
+    present = newest["full"].at_present()
+    alarms.follow_run(locked, present, whole.result.gaps or (), earlier.get("full"))
 
 
-def _next_review(summary: Summary, as_of: datetime) -> datetime | None:
-    """When the clock alone will change the result: silence starts to count, or the end passes."""
-    if not summary.running or summary.end is None or summary.fixed_as_of:
+def _next_review(summary: Summary, as_of: datetime, silence: timedelta) -> datetime | None:
+    """When the clock alone brings news: a side falls silent, or the end passes."""
+    if summary.fixed_as_of:
         return None
-    lasts = [last for last in (summary.last_data, summary.last_reference) if last]
-    limits = [last + SILENCE + blind.RECORD for last in lasts]
-    moments = [summary.end, *(limit for limit in limits if limit > as_of)]
-    if summary.last_data is None or "device" in summary.stopped:
-        moments.append(as_of + _WHILE_SILENT)
-    return min(moments)
+    moments = [summary.health.overdue_at, summary.health.silent_at] if summary.health else []
+    if summary.running and summary.end:
+        moments.append(summary.end)
+        if summary.last_reference:
+            moments.append(summary.last_reference + blind.RECORD + silence)
+        if summary.health is None or summary.health.overdue_at <= as_of:
+            moments.append(as_of + _WHILE_SILENT)
+    return min((moment for moment in moments if moment > as_of), default=None)
 
 
 def _follow_release(locked: Campaign, cut: Cut) -> None:

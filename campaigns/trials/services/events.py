@@ -30,6 +30,8 @@ def save_event(event: Event, *, by: User | None, reason: str = "") -> None:
         raise ValidationError({"campaign": "An event stays with its campaign."})
     right = permissions.may_edit if old else partial(permissions.may_record, kind=event.kind)
     with changing(event.campaign, right, by) as locked:
+        if old and (old.kind, old.start, old.end) != (event.kind, event.start, event.end):
+            old.alarms.update(moves_event=False)
         if audit.save(event, by=by, reason=reason or event.reason, campaign_id=locked.pk):
             revisions.raise_revision(locked)
 

@@ -63,6 +63,9 @@ const watcher = new ResizeObserver((entries) => {
     else target.removeAttribute("tabindex");
   }
 });
-for (const box of document.querySelectorAll(".scroll, pre")) watcher.observe(box);
+export function watchWidth(root) {
+  for (const box of root.querySelectorAll(".scroll, pre")) watcher.observe(box);
+}
+watchWidth(document);
 
 document.querySelector("[aria-invalid=true]")?.focus();

@@ -1,0 +1,93 @@
+"""Tags for the board, and for alarms wherever they are shown."""
+
+from collections import defaultdict
+from typing import Any
+
+from django import template
+from django.utils.html import format_html, format_html_join
+
+from campaigns.accounts.models import User
+from campaigns.analysis.result.health import Health
+from campaigns.analysis.wording import count_text
+from campaigns.trials import permissions
+from campaigns.trials.models import Alarm, Campaign, Event
+from frontend.templatetags.moorline import MISSING, number, verdict
+
+register = template.Library()
+
+_DAY_PX, _BAR_PX, _STRIP_PX = 14, 12, 42
+_LOW_PCT = 50
+_BUTTONS = {Event.Kind.OUTAGE: "Record the outage", Event.Kind.EXCLUDED: "Exclude the directions"}
+
+
+@register.simple_tag
+def standing(summary: Any, stage: str) -> str:
+    """The badge of a stage's verdict or outlook. "On track" names the open alarms beside it."""
+    state = getattr(summary.verdict, stage)
+    if state == "incomplete":
+        state = getattr(summary.outlook, stage, None) or state
+    if state == "on_track" and summary.alarms:
+        return verdict("warn", f"On track, but {count_text(len(summary.alarms), 'alarm')}")
+    return verdict(state)
+
+
+@register.simple_tag
+def alarm_actions(alarm: Alarm, campaign: Campaign, user: User) -> dict[str, str]:
+    """The label of each button that the user may press."""
+    actions = {}
+    if not (alarm.acknowledged_at or alarm.cleared_at) and permissions.may_record(user, campaign):
+        actions["acknowledge"] = "Acknowledge"
+    kind = alarm.event_kind
+    if kind and not alarm.event_id and permissions.may_record(user, campaign, kind):
+        actions["record"] = _BUTTONS[kind]
+    return actions
+
+
+@register.filter
+def age(hours: float | None) -> str:
+    """In whole minutes, hours or days, rounded down."""
+    if hours is None:
+        return MISSING
+    if hours < 1:
+        return f"{int(60 * hours)}\u00a0min"
+    return f"{int(hours)}\u00a0h" if hours < 72 else f"{int(hours / 24):,}\u00a0days"
+
+
+@register.filter
+def distance(metres: float) -> str:
+    return f"{number(metres)}\u00a0m" if metres < 2000 else f"{number(metres / 1000, 1)}\u00a0km"
+
+
+@register.filter
+def recovery_strip(health: Health | None) -> str:
+    """A bar for each day and height, as long as its recovery. The top height is on top."""
+    heights = sorted(health.recovery if health else (), key=lambda row: -row.height_m)
+    known = [(pct, row.height_m) for row in heights for pct in row.pct if pct is not None]
+    if health is None or not known:
+        return MISSING
+    step = min(8, _STRIP_PX / len(heights))
+    paths: dict[str, list[str]] = defaultdict(list)
+    for line, row in enumerate(heights):
+        middle = f"{(line + 0.5) * step:.1f}"
+        for day, pct in enumerate(row.pct):
+            if pct is not None:
+                start = f"M{day * _DAY_PX} {middle}h"
+                paths["low" if pct < _LOW_PCT else "due"].append(f"{start}{_BAR_PX}")
+                paths["got"].append(f"{start}{_BAR_PX * pct / 100:.1f}")
+    lowest, height = min(known)
+    words = f"Lowest {int(lowest)}\u00a0% at {height:g}\u00a0m"
+    return format_html(
+        '<svg class="strip" width="{}" height="{}" stroke-width="{}" role="img" '
+        'aria-label="Daily recovery from {} to {}">{}</svg><small>{}</small>',
+        len(health.days) * _DAY_PX,
+        round(step * len(heights)),
+        round(0.75 * step, 1),
+        health.days[0],
+        health.days[-1],
+        format_html_join(
+            "",
+            '<path class="{}" d="{}"/>',
+            ((name, "".join(paths[name])) for name in ("due", "low", "got")),
+        ),
+        words,
+    )
