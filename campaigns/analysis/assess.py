@@ -33,6 +33,7 @@ from campaigns.analysis.result.verdicts import Verdicts
 from campaigns.analysis.settings.profiles import MonthRule
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.analysis.turbulence.assess import assess_turbulence
+from campaigns.analysis.turbulence.limits import judge_turbulence
 from campaigns.analysis.wording import STAGE_LABELS, heights_text
 from campaigns.errors import Caveat
 from campaigns.readers.series import Series
@@ -97,6 +98,7 @@ def assess_comparison(comparison: Comparison) -> Result:
     if settings.reference and reference is None and verdict.stage2 != "fail":
         sentence = f"Incomplete, as the reference has no data yet. {sentence}"
     outlooks = [height.outlook for height in judged if height.outlook]
+    running = comparison.grid.running
     return Result(
         name=settings.name,
         simulated=settings.simulated,
@@ -113,6 +115,7 @@ def assess_comparison(comparison: Comparison) -> Result:
         reliability=_reliability(comparison, gaps),
         gaps=gaps.of_device,
         heights=tuple(heights),
+        ti_verdicts=judge_turbulence(settings, heights, running=running) if reference else (),
         shear=shear,
         diagnostics=findings,
         distance=distance(comparison),

@@ -13,6 +13,7 @@ from campaigns.analysis.optimism_warnings import (
     about_corrections,
     about_events_ahead,
     about_records,
+    about_sea_state,
 )
 from campaigns.analysis.result.accuracy import Shear
 from campaigns.analysis.result.trial import HeightResult, SideSummary
@@ -45,6 +46,7 @@ def caveats(
     yield from about_corrections(comparison)
     yield from _about_period(comparison)
     yield from about_events_ahead(comparison)
+    yield from about_sea_state(comparison)
     yield from _about_reference(comparison, reference)
     yield from _about_criteria(comparison.settings)
     yield from _about_waivers(comparison, heights)

@@ -1,8 +1,8 @@
 """The device's cleaned series: what a yield study takes from a campaign.
 
-Every correction is applied, and heights are as built. A record that an event, an exclusion or the
-quality filter removes is blank, and flagged with the rule. The accuracy filters belong to
-comparisons, and remove nothing here.
+Every correction is applied, and heights are as built. A record that an event, an exclusion, the
+quality filter or a limit on the sea state removes is blank, and flagged with the rule. The accuracy
+filters belong to comparisons, and remove nothing here.
 """
 
 from collections.abc import Callable, Iterator
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from campaigns.analysis.comparison import Comparison
 from campaigns.analysis.derived import DerivedLevel
-from campaigns.analysis.filters import event_records, excluded_sensor, quality_rules
+from campaigns.analysis.filters import event_records, excluded_sensor, quality_rules, sea_rules
 from campaigns.analysis.grid import Grid
 from campaigns.analysis.levels import Level
 from campaigns.analysis.pairing import SAME_M, built_heights, gates_around
@@ -22,10 +22,12 @@ from campaigns.analysis.wording import key_text
 from campaigns.errors import InputError
 from campaigns.readers.columns.signals import Column
 from kpis.arrays import BoolArray, FloatArray
+from uncertainty.sensitivity.variables import SEA_VARIABLES
 
 FLAGS = (
     *("", "maintenance", "outage", "excluded"),
     *("device_availability", "device_cnr", "device_speed", "filled"),
+    *SEA_VARIABLES,
 )
 """A record's flag, by its code. The rules have the names that they have in a result's filters."""
 
@@ -147,6 +149,7 @@ class _Cleaner:
         settings = comparison.settings
         own = tuple(event for event in settings.events if event.side != "reference")
         events = event_records(settings.model_copy(update={"events": own}), comparison.grid)
+        self._sea_rules = list(sea_rules(settings, comparison.device, comparison.reference))
         self.event_flags = np.zeros(comparison.grid.size, np.uint8)
         for kind in ("excluded", "outage", "maintenance"):
             self.event_flags[events[kind]] = FLAGS.index(kind)
@@ -175,7 +178,7 @@ class _Cleaner:
         flags, measured = self.event_flags.copy(), np.isfinite(level.speed)
         if level.channels.has_exclusions:
             flags[excluded_sensor(level) & (flags == 0)] = FLAGS.index("excluded")
-        for rule in quality_rules(level, self._comparison.settings.quality):
+        for rule in (*quality_rules(level, self._comparison.settings.quality), *self._sea_rules):
             if rule.hits is not None:
                 flags[rule.hits & measured & (flags == 0)] = FLAGS.index(rule.name)
         return CleanedHeight(height_m, between_m, flags, measured & (flags == 0), level.get)

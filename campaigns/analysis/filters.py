@@ -15,6 +15,7 @@ from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.analysis.wording import key_text
 from campaigns.errors import Caveat, InputError
 from kpis.arrays import BoolArray, FloatArray
+from kpis.conditions import wave_steepness
 from kpis.directions import Sector, in_sectors
 from kpis.fits import ratio
 from kpis.wakes import cone_radius, cone_wake, obstacle_wake, seen_from
@@ -85,6 +86,7 @@ def rules(
         yield from _sectors(reference, list(settings.filters.exclude_sectors_deg), wakes)
         yield from _weather(settings, device, reference)
         yield from _turbulence(settings, reference)
+    yield from sea_rules(settings, device.channels, reference.channels if reference else None)
 
 
 def excluded_sensor(level: Level) -> BoolArray:
@@ -202,6 +204,33 @@ def _at_sensor(reference: Level, name: str | None, signal: str) -> FloatArray | 
         )
     siblings = channels.at(signal, named[0].height_m)
     return next((channels.values(c) for c in siblings if c.label == named[0].label), None)
+
+
+def sea_rules(
+    settings: TrialSettings, device: Channels, reference: Channels | None
+) -> Iterator[Rule]:
+    """A rule for each limit on the sea state. Source: OWA Roadmap (2018), 3.5.2."""
+    sides = [side for side in (reference, device) if side]
+    for limit in settings.filters.sea_state:
+        if limit.variable == "wave_steepness":
+            height, period = _waves("wave_height", sides), _waves("wave_period", sides)
+            values = None if height is None or period is None else wave_steepness(height, period)
+        else:
+            values = _waves(limit.variable, sides)
+        if values is None:
+            yield Rule(limit.variable, limit.label, None, "the files give no such wave data")
+        else:
+            hits = (values < (limit.lowest or 0)) | (values > (limit.highest or np.inf))
+            yield Rule(limit.variable, limit.label, hits, signal_missing=np.isnan(values))
+
+
+def _waves(signal: str, sides: list[Channels]) -> FloatArray | None:
+    """From the side that has more of it, as the conditions are, and in its gaps from the other."""
+    found = [side.values(column) for side in sides if (column := side.nearest(signal, 0))]
+    found.sort(key=lambda values: np.count_nonzero(np.isnan(values)))
+    if not found or np.isnan(found[0]).all():
+        return None
+    return np.where(np.isnan(found[0]), found[-1], found[0])
 
 
 def layout_sectors(layout: Layout, height_m: float) -> tuple[list[Sector], list[Caveat]]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from campaigns.analysis.channels import Channels
 from campaigns.analysis.comparison import Comparison, Pairs
+from campaigns.analysis.conditions.measured import MAIN_HEIGHT_M
 from campaigns.analysis.filters import event_records
 from campaigns.analysis.grid import Grid
 from campaigns.analysis.settings.sides import Correction
@@ -14,9 +15,10 @@ from campaigns.analysis.wording import time_text
 from campaigns.errors import Caveat
 from kpis.availability import SLOTS_PER_HOUR
 from kpis.bins import MIN_PAIRS
+from uncertainty.sensitivity.variables import SEA_VARIABLES
 
 _ZERO_SHARE = 0.01
-_CHOSEN_RULES = ("excluded", "sector", "wake", "turbulence")
+_CHOSEN_RULES = ("excluded", "sector", "wake", "turbulence", *SEA_VARIABLES)
 _NAMED_CHANGES = 4
 _CHANGES: dict[str, Callable[[Correction], object]] = {
     "speed": lambda c: c.speed_change != (1, 0),
@@ -80,6 +82,29 @@ def about_events_ahead(comparison: Comparison) -> Iterator[Caveat]:
             f"Maintenance or outages are recorded for {records / SLOTS_PER_HOUR:,.1f} hours beyond "
             "these figures. The outlook and the outage allowance do not count them yet.",
         )
+
+
+def about_sea_state(comparison: Comparison) -> Iterator[Caveat]:
+    """Say what the limits on the sea state remove: rough seas come with strong winds."""
+    if not comparison.settings.filters.sea_state:
+        return
+    main_m = comparison.settings.hub_height_m or MAIN_HEIGHT_M
+    pairs = min(comparison.heights, key=lambda p: (not p.kept.size, abs(p.height_m - main_m)))
+    numbers = [n for n, count in enumerate(pairs.filters, 1) if count.rule in SEA_VARIABLES]
+    removed = pairs.device.speed[np.isin(pairs.removed_by, numbers)]
+    if not removed.size:
+        return
+    share = 100 * removed.size / (removed.size + pairs.kept.size)
+    kept = f", and {pairs.y.mean():.1f} m/s in the rest" if pairs.kept.size else ""
+    effect = "Accuracy is shown for the remaining seas alone."
+    if comparison.reference is None:
+        effect = "The wind statistics leave them out, which biases the mean unless they are filled."
+    yield Caveat(
+        "sea_state_filtered",
+        f"The limits on the sea state remove {share:.3g} % of the otherwise usable records at "
+        f"{pairs.height_m:g} m. The device's mean wind speed is {removed.mean():.1f} m/s in "
+        f"them{kept}. {effect} Availability still counts them as available.",
+    )
 
 
 def about_records(comparison: Comparison, pairs: Pairs) -> Iterator[Caveat]:

@@ -69,16 +69,16 @@ class ByDirection:
         return np.where(self.counts >= MIN_PAIRS, means, np.nan)
 
     def span(self, low: float, high: float) -> tuple[float, float]:
-        """A range that holds `low` to `high`, every mean, and all records but the few strays."""
-        bulk = (
-            np.quantile(self.values, [_STRAY_SHARE, 1 - _STRAY_SHARE]) if self.values.size else []
-        )
-        ends = np.concatenate([[low, high], bulk, self.means])
+        """A range that holds `low` to `high`, every mean, and 99 % of the records at least."""
+        ends = [low, high, *self.means]
+        if size := self.values.size:
+            places = [int(_STRAY_SHARE * size), size - 1 - int(_STRAY_SHARE * size)]
+            ends += np.partition(self.values, places)[places].tolist()
         low, high = float(np.nanmin(ends)), float(np.nanmax(ends))
         return low - 0.1 * (high - low), high + 0.1 * (high - low)
 
-    def count_beyond(self, low: float, high: float) -> int:
-        return int(np.count_nonzero((self.values < low) | (self.values > high)))
+    def any_beyond(self, low: float, high: float) -> bool:
+        return bool(((self.values < low) | (self.values > high)).any())
 
 
 def speed_ratios(pairs: Pairs) -> ByDirection:

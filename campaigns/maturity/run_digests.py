@@ -218,6 +218,8 @@ def _notes(result: Result, settings: TrialSettings) -> Iterator[str]:
             f"Moorline {result.software} made this run and did not look for gaps in the data, so "
             "only recorded outages are counted. Analyse the campaign again."
         )
+    for limit in settings.filters.sea_state:
+        yield f"Records in these seas are left out: {limit.label.lower()}."
     for waiver in result.waivers:
         what = "Short coverage waived" if waiver.kind == "coverage" else "Left unjudged"
         where = "all heights" if waiver.height_m is None else f"{waiver.height_m:g} m"

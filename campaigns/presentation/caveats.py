@@ -97,6 +97,8 @@ def _kpi_departures(subject: Subject) -> Iterator[str]:
         yield "The lidar quality limits were set for this campaign."
     if filters.max_ti is not None:
         yield f"Only records with a reference TI of {filters.max_ti:g} or less are compared."
+    for limit in filters.sea_state:
+        yield f"Records in these seas are left out: {limit.label.lower()}."
     if unjudged := [height.height_m for height in result.heights if not height.judged]:
         yield f"The verdict leaves out {heights_text(unjudged)}; the Roadmap has no such waiver."
     if settings.heights:

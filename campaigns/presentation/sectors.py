@@ -52,8 +52,8 @@ def _drawn(plot: Plot, pairs: Pairs, found: ByDirection, kept: str) -> Plot:
     for start, end in pairs.sectors:
         for low, high in [(start, end)] if start <= end else [(start, 360), (0, end)]:
             plot.band("Excluded sector", low, high)
-    if plot.y.range and (beyond := found.count_beyond(*plot.y.range)):
-        plot.note += f" Off the scale at {plot.panel}: {beyond:,} of {y.size:,}."
+    if plot.y.range and found.any_beyond(*plot.y.range):
+        plot.note += " Strays, which are 1 % of the records at most, lie off the scale."
     return plot
 
 

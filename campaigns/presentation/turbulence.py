@@ -14,16 +14,12 @@ from campaigns.presentation.blocks import Block, Cell, Column, Judged, Mark, Sec
 from campaigns.presentation.marks import HEIGHT
 from campaigns.presentation.plot import TIME, Axis, Panels, Plot
 from campaigns.presentation.subject import Subject
+from campaigns.presentation.ti_limits import METRICS, ti_checks, ti_verdicts, unit_of
 from campaigns.readers.columns.signals import Column as Signal
 from kpis.bins import MIN_PAIRS
 from kpis.turbulence.errors import AVERAGED_MS, COLOUR_LIMITS, Grade, Metric, grade, plain_mean
 
 TITLE = "Turbulence intensity"
-METRICS: dict[Metric, str] = {
-    "mbe": "Mean bias",
-    "rmse": "Root mean square error",
-    "representative_error": "Representative TI error",
-}
 _PRINTED: tuple[Metric, ...] = ("mbe", "representative_error", "rmse")
 _SOURCES = {"file": "taken from the files", "std_over_mean": "standard deviation over mean"}
 _MARKS: dict[Grade | None, Mark] = {"yellow": "partial", "red": "fail"}
@@ -33,22 +29,24 @@ _TI = Axis(TITLE, "%", zero=True)
 _KEYS = [HEIGHT, Column("Device TI")]
 _PAIRS = Column("Pairs", "", 0)
 _MEANS = [Column(f"{side} mean", "%", 2) for side in ("Reference", "Device")]
-_ERRORS = [Column(title, "points", 2) for title in METRICS.values()]
+_ERRORS = [Column(title, unit_of(metric), 2) for metric, title in METRICS.items()]
 
 
 def turbulence(subject: Subject, cautions: Sequence[str] = ()) -> Section:
     """The report's section. `cautions` are the warnings of the motion compensations in use."""
     found = _assessed(subject)
     if not found:
-        return Section(TITLE, [])
+        return Section(TITLE, [ti_verdicts(subject.result)])
     main = subject.main_of(found)
     means = {height_m: _against_speed("mean", height_m, ti) for height_m, ti in found.items()}
     blocks: list[Block] = [
         f"{headline(main, found[main])} {explanation(found[main])}",
         *limitations(found.values()),
         *cautions,
+        ti_verdicts(subject.result),
         overview(subject),
         *subject.main_first("Mean TI against wind speed", means),
+        ti_checks(subject),
         *_by_height(subject, found),
         *error_tables(subject),
         _by_speed(found),
@@ -100,7 +98,7 @@ def explanation(ti: Turbulence) -> str:
     device, reference = _SOURCES[ti.device_source], _SOURCES[ti.reference_source]
     sources = f"The device's TI is {device}, and the reference's is {reference}."
     return (
-        "Turbulence intensity (TI) has no acceptance limit. "
+        "The Roadmap (2018) sets no limit on turbulence intensity (TI). "
         f"{f'On both sides, TI is {device}.' if device == reference else sources}"
     )
 
@@ -144,7 +142,8 @@ def overview(subject: Subject) -> Table:
     rows: list[list[Cell]] = []
     note = (
         "Errors are device minus reference in percentage points, averaged over the bins from 4 to "
-        "16 m/s. Representative TI is the mean plus 1.28 standard deviations."
+        "16 m/s. Representative TI is the mean plus 1.28 standard deviations. Relative errors are "
+        "in per cent of each record's reference TI."
     )
     heights = [(height.height_m, height.ti) for height in subject.shown if height.ti]
     for height_m, ti in heights:
@@ -166,7 +165,13 @@ def error_tables(subject: Subject) -> list[Table]:
         for name in _LOOKS
         if (series := {height_m: ti[name] for height_m, ti in found.items() if name in ti})
         for metric in METRICS
+        if any(_has(metric, ti) for ti in series.values())
     ]
+
+
+def _has(metric: Metric, ti: TiComparison) -> bool:
+    """A result of release 0.1.0 has no relative errors."""
+    return any(getattr(each, metric) is not None for each in ti.bins)
 
 
 def error_table(metric: Metric, name: str, heights: dict[float, TiComparison]) -> Table:
@@ -190,7 +195,9 @@ def error_table(metric: Metric, name: str, heights: dict[float, TiComparison]) -
     ]
     rows.append(row("Mean 4–16", means.tolist(), [True] * len(columns)))
     titles = [f"{height_m:g} m" for height_m in heights]
-    note = "○ too few pairs, or too uncertain a mean, to be graded. In percentage points (pts)."
+    unit = "%" if unit_of(metric) == "%" else "pts"
+    note = "○ too few pairs, or too uncertain a mean, to be graded. "
+    note += "In per cent of the reference's TI." if unit == "%" else "In percentage points (pts)."
     if len(heights) > 1:
         titles.append("Mean")
         note += " The mean over heights leaves out the lowest."
@@ -202,7 +209,7 @@ def error_table(metric: Metric, name: str, heights: dict[float, TiComparison]) -
     compensated = name == "compensated"
     return Table(
         f"{METRICS[metric]} of the {name} TI".replace("TI error", "error"),
-        [Column("Speed", "m/s"), *(Column(title, "pts", 2) for title in titles)],
+        [Column("Speed", "m/s"), *(Column(title, unit, 2) for title in titles)],
         rows,
         note,
         printed=metric != "rmse",
@@ -251,7 +258,7 @@ def _by_direction(found: dict[float, Turbulence]) -> Table:
 
 def plots(height_m: float, ti: Turbulence) -> list[Plot]:
     """Every plot of one height."""
-    found = [_error_plot(metric, height_m, ti) for metric in METRICS]
+    found = [_error_plot(metric, height_m, ti) for metric in METRICS if _has(metric, ti)]
     found += [_against_speed(kind, height_m, ti) for kind in ("mean", "representative")]
     return [*found, _against_direction(height_m, ti)] if ti.sectors else found
 
@@ -262,7 +269,7 @@ def _centres(bins: Sequence[TiBin]) -> list[float]:
 
 def _error_plot(metric: Metric, height_m: float, ti: Turbulence) -> Plot:
     note = "An open marker is a bin that is not statistically significant."
-    axis = Axis("Device minus reference", "points", zero=True)
+    axis = Axis("Device minus reference", unit_of(metric), zero=True)
     title = f"{METRICS[metric]} at {height_m:g} m"
     plot = Plot(metric.replace("_", "-"), title, _SPEED, axis, note, panel=f"{height_m:g} m")
     for name, found in _series(ti).items():

@@ -270,6 +270,8 @@ def _verdicts(result: Result) -> Readings:
         for height in result.heights:
             verdict = height.verdict.of(stage) if height.judged else "not judged"
             readings[height.height_m, f"{label} verdict"] = _Reading(verdict)
+    for ti in result.ti_verdicts:
+        readings[None, f"verdict on the {ti.series} TI ({ti.level})"] = _Reading(ti.verdict)
     return readings
 
 

@@ -79,7 +79,7 @@ class SensorForm(RecordForm):
         model = Sensor
         fields = [
             *("height_m", "label", "boom_deg", "class_number", "serial", "calibration_ms"),
-            "certificate",
+            *("mounting_pct", "finial_pct", "certificate"),
         ]
 
     def clean(self) -> None:

@@ -1,8 +1,10 @@
 """What the settings are called in forms, where their keys do not say enough."""
 
 from campaigns.analysis.uncertainty.wording import REMEDY_LABELS
+from campaigns.presentation.ti_limits import METRICS, unit_of
 from frontend.forms.schema import Words
 from uncertainty.methods import GRADIENTS_PCT_PER_KM, METHODS
+from uncertainty.sensitivity.variables import SEA_VARIABLES, VARIABLES
 
 READING: Words = {
     "timezone": "Time zone",
@@ -64,6 +66,14 @@ ANALYSIS: Words = {
     "max_ti": "Greatest TI (fraction)",
     "ti_column": "Sensor for that TI",
     "ti_column?": "Such as ti@100. Each height’s own if empty.",
+    "sea_state?": "",
+    **{f"variable={name}": VARIABLES[name].title for name in SEA_VARIABLES},
+    "lowest": "Keep from",
+    "highest": "Keep up to",
+    "ti_limits": "TI limits",
+    "ti_limits?": "Limits of your own go into an own profile, under Criteria.",
+    "ti_limits=": "As in the criteria",
+    "ti_limits=fugro-2023": "Fugro’s two levels (2023)",
 }
 
 PROFILE: Words = {
@@ -79,6 +89,12 @@ PROFILE: Words = {
     "speed_fit=records": "10-minute values",
     "coverage_records": "Pairs in each bin",
     "reference_outages_count": "Reference outages count",
+    "ti_limits?": "Each must hold in every 1 m/s bin of its range. The rows of one level give one "
+    "verdict, which is no part of a stage. An empty lower limit mirrors the upper.",
+    **{f"error={name}": f"{label} ({unit_of(name)})" for name, label in METRICS.items()},
+    "lower_pct": "Lower limit",
+    "lower_pct?": "",
+    "upper_pct": "Upper limit",
 }
 
 MAST: Words = {
@@ -93,6 +109,7 @@ MAST: Words = {
     "sensor_changes": "Changes to the fleet’s cups",
     "boom_deg": "Boom direction (°)",
     "calibration_ms": "Calibration uncertainty (m/s)",
+    "finial_pct": "Lightning finial (%)",
     "serial": "Serial number",
 }
 

@@ -144,6 +144,12 @@ def analysis(request: HttpRequest, pk: int) -> HttpResponse:
         if trial.settings.profile.icing:
             filters.append("filters.icing_without_humidity")
         sections.append(Section("Accuracy filters", filters, "They leave availability as it is."))
+        sections.append(Section("Turbulence", ["ti_limits"], "Its verdict is no part of a stage."))
+    note = (
+        "Records in seas outside these ranges leave the comparison and the cleaned series. Those "
+        "without wave data stay, and availability is as it was."
+    )
+    sections.append(Section("Sea state", ["filters.sea_state"], note))
     return _editor_page(trial, sections, words.ANALYSIS)
 
 
@@ -183,6 +189,7 @@ _PROFILE_SECTIONS = [
             *("coverage_records", "month", "empty_rows", "icing", "reference_outages_count"),
         ],
     ),
+    Section("TI limits", ["ti_limits"]),
 ]
 
 

@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 
 from campaigns.analysis.motion.outcome import CAVEAT
 from campaigns.presentation import turbulence as topic
+from campaigns.presentation.ti_limits import ti_checks, ti_verdicts
 from campaigns.trials.motion.services import compensation_cautions
 from frontend.pages import render_page
 from frontend.trials.frame import open_trial, subject_of
@@ -22,6 +23,7 @@ def turbulence(request: HttpRequest, pk: int) -> HttpResponse:
         context |= {
             "why_not": [w.message for w in result.warnings if w.code in _WHY_NOT],
             "cautions": compensation_cautions(trial.run),
+            "verdict": [ti_verdicts(result), ti_checks(subject)],
             "tables": topic.error_tables(subject),
         }
         if ti := height.ti:

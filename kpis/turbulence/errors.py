@@ -9,11 +9,11 @@ from typing import Literal
 import numpy as np
 
 from kpis.arrays import BoolArray, FloatArray, IntArray
-from kpis.bins import bin_means, bin_stds
+from kpis.bins import bin_counts, bin_means, bin_stds
 from kpis.conditions import well_filled
 from kpis.fits import ratio
 
-Metric = Literal["mbe", "representative_error", "rmse"]
+Metric = Literal["mbe", "representative_error", "rmse", "mrbe", "rrmse"]
 Grade = Literal["good", "yellow", "red"]
 
 LOWEST_MS, HIGHEST_MS = 2, 100
@@ -37,6 +37,8 @@ class BinErrors:
     mbe: FloatArray
     rmse: FloatArray
     representative_error: FloatArray
+    mrbe: FloatArray
+    rrmse: FloatArray
     reference_mean: FloatArray
     device_mean: FloatArray
     reference_representative: FloatArray
@@ -49,7 +51,8 @@ def bin_errors(speed: FloatArray, reference: FloatArray, device: FloatArray) -> 
     """The errors of the device's TI [-] against the reference's, in each bin of speed [m/s].
 
     Takes concurrent, finite records whose reference speed is at least 2 m/s. Representative TI is
-    the mean plus 1.28 standard deviations.
+    the mean plus 1.28 standard deviations. MRBE and RRMSE are the mean and the root mean square of
+    each record's error over its reference TI, where that is positive (Moorline's own rule).
     """
     index = speed.astype(np.int64) - LOWEST_MS
     n = np.bincount(index)
@@ -61,12 +64,17 @@ def bin_errors(speed: FloatArray, reference: FloatArray, device: FloatArray) -> 
     standard_error = np.sqrt(
         ratio(np.maximum(mean_square - (y - x) ** 2, 0), n.astype(np.float64) - 1)
     )
+    positive = reference > 0
+    relative = np.divide(error, reference, out=np.zeros_like(error), where=positive)
+    n_relative = n if positive.all() else bin_counts(index[positive], n.size)
     return BinErrors(
         from_ms=np.arange(n.size) + LOWEST_MS,
         n=n,
         mbe=y - x,
         rmse=np.sqrt(mean_square),
         representative_error=y_representative - x_representative,
+        mrbe=bin_means(index, relative, n_relative),
+        rrmse=np.sqrt(bin_means(index, relative * relative, n_relative)),
         reference_mean=x,
         device_mean=y,
         reference_representative=x_representative,
@@ -82,7 +90,7 @@ def plain_mean(cells: FloatArray, axis: int | None = None) -> FloatArray:
 
 
 def grade(metric: Metric, error: float) -> Grade | None:
-    """The colour that Fugro's tables give a TI error [-]; None for RMSE, which has no limits."""
+    """The colour that Fugro's tables give a TI error [-]; None for one that has no limits."""
     if metric not in COLOUR_LIMITS:
         return None
     yellow, red = COLOUR_LIMITS[metric]

@@ -7,6 +7,7 @@ from campaigns.analysis.result.trial import Result
 from campaigns.presentation import gaps
 from campaigns.presentation.render.to_terminal import table_lines
 from campaigns.presentation.shortfalls import failures, judged_checks, undecided
+from campaigns.presentation.ti_limits import ti_summary
 from campaigns.presentation.uncertainty import statement, tables
 from campaigns.presentation.verdict import kpi_table
 from kpis.criteria import STAGES, Stage
@@ -29,6 +30,8 @@ def describe_result(result: Result) -> Iterator[str]:
         yield from _kpi_table(result)
         for stage in STAGES:
             yield from _stage(result, stage)
+    if ti := ti_summary(result):
+        yield from ("", f"TI verdict: {ti}")
     yield from _gaps(result)
     yield from _uncertainty(result)
 

@@ -18,7 +18,7 @@ from campaigns.analysis.result.base import Frozen, Number
 from campaigns.analysis.result.conditions import Conditions, Sensitivity
 from campaigns.analysis.result.diagnostics import Evidence, Finding
 from campaigns.analysis.result.health import Alarm, Health
-from campaigns.analysis.result.turbulence import Turbulence
+from campaigns.analysis.result.turbulence import TiVerdict, Turbulence
 from campaigns.analysis.result.uncertainty import Chain, HeightUncertainty
 from campaigns.analysis.result.verdicts import Check, Outlooks, Verdicts
 from campaigns.analysis.settings.events import Waiver
@@ -137,6 +137,8 @@ class Result(Frozen):
     health: Health | None = None
     """None for a campaign that has ended or not begun, and in a result of Moorline 0.1.0."""
     heights: tuple[HeightResult, ...]
+    ti_verdicts: tuple[TiVerdict, ...] = ()
+    """Empty unless the settings give limits for TI."""
     shear: Shear | None = None
     diagnostics: tuple[Finding, ...] = ()
     distance: Evidence | None = None

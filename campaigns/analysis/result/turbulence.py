@@ -1,19 +1,27 @@
-"""Turbulence intensity (TI) at one height. Every TI and error is a fraction."""
+"""Turbulence intensity (TI) at one height. TI and errors are fractions, unless named `_pct`."""
 
 from typing import Literal
 
 from campaigns.analysis.result.accuracy import OriginFit
 from campaigns.analysis.result.base import Frozen, Number
+from kpis.criteria import Limit, State, Verdict
+from kpis.turbulence.errors import Metric
 
 TiSource = Literal["file", "std_over_mean"]
+TiSeries = Literal["measured", "compensated"]
 
 
 class TiErrors(Frozen):
-    """Device minus reference. Representative TI is the mean plus 1.28 standard deviations."""
+    """Device minus reference. Representative TI is the mean plus 1.28 standard deviations.
+
+    `mrbe` and `rrmse` are the mean and the root mean square of the error over the reference's TI.
+    """
 
     mbe: Number
     rmse: Number
     representative_error: Number
+    mrbe: Number = None
+    rrmse: Number = None
 
 
 class TiBin(TiErrors):
@@ -59,3 +67,26 @@ class Turbulence(TiComparison):
     reference_kind: Literal["lidar", "mast"] | None
     compensated: TiComparison | None = None
     before_compensation: TiErrors | None = None
+
+
+class TiCheck(Frozen):
+    """One limit at one height. `value_pct` is the error in the worst bin that has enough pairs."""
+
+    height_m: float
+    error: Metric
+    from_ms: float
+    to_ms: float
+    limit: Limit
+    value_pct: Number
+    worst_from_ms: Number
+    state: State
+    note: str = ""
+
+
+class TiVerdict(Frozen):
+    """One level of limits on one of the device's TI series. It is no part of a stage."""
+
+    level: str
+    series: TiSeries
+    verdict: Verdict
+    checks: tuple[TiCheck, ...]

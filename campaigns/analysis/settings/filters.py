@@ -1,11 +1,12 @@
 """Settings that decide which records are compared."""
 
-from typing import Annotated
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from campaigns.analysis.settings.sides import Bearing, ColumnName
 from campaigns.readers.schema import Strict
+from uncertainty.sensitivity.variables import VARIABLES
 
 
 def _has_width(sector: tuple[float, float]) -> tuple[float, float]:
@@ -54,6 +55,33 @@ class Layout(Strict):
     obstacles: tuple[Obstacle, ...] = ()
 
 
+class SeaLimit(Strict):
+    """The range of one wave variable in which the device's records are kept, ends included."""
+
+    variable: Literal[
+        "wave_height", "wave_height_max", "wave_period", "wave_period_mean", "wave_steepness"
+    ]
+    lowest: float | None = Field(None, gt=0, le=100)
+    highest: float | None = Field(None, gt=0, le=100)
+
+    @model_validator(mode="after")
+    def _is_a_range(self) -> Self:
+        if self.lowest is None and self.highest is None:
+            raise ValueError("give lowest, highest or both")
+        if self.lowest and self.highest and self.highest <= self.lowest:
+            raise ValueError("highest must lie above lowest")
+        if self.variable == "wave_steepness" and max(self.lowest or 0, self.highest or 0) >= 1:
+            raise ValueError("steepness is wave height over wave length, such as 0.05")
+        return self
+
+    @property
+    def label(self) -> str:
+        """What it removes, such as "Significant wave height over 3 m"."""
+        ends = (("under", self.lowest), ("over", self.highest))
+        beyond = " or ".join(f"{word} {end:g}" for word, end in ends if end)
+        return f"{VARIABLES[self.variable].label} {beyond} {VARIABLES[self.variable].unit}".strip()
+
+
 class Filters(Strict):
     """Filters beside those of the criteria profile."""
 
@@ -70,4 +98,14 @@ class Filters(Strict):
         description="Where humidity is missing, the criteria's icing filter goes by the "
         "temperature alone, and removes every record under 2 °C.",
     )
+    sea_state: tuple[SeaLimit, ...] = Field(
+        (), description="Removes records in seas outside these ranges, in a deployment too."
+    )
     layout: Layout = Layout()
+
+    @field_validator("sea_state")
+    @classmethod
+    def _names_each_once(cls, limits: tuple[SeaLimit, ...]) -> tuple[SeaLimit, ...]:
+        if len({limit.variable for limit in limits}) < len(limits):
+            raise ValueError("give each wave variable once, with both its ends in one row")
+        return limits

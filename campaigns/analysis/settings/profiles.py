@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field, WithJsonSchema, field_validator
 
 from campaigns.analysis.settings.filters import Quality, not_a_fraction
+from campaigns.analysis.settings.turbulence import MAX_TI_LIMITS, TiLimit
 from campaigns.readers.schema import Strict
 from kpis.catalogue import KPIS, limited_kpis
 from kpis.criteria import STAGES, Limit, Stage
@@ -45,6 +46,9 @@ class Profile(Strict):
         True, description="Whether reference outages stay in availability's denominator."
     )
     limits: dict[Stage, dict[LimitName, Limit]]
+    ti_limits: tuple[TiLimit, ...] = Field(
+        (), max_length=MAX_TI_LIMITS, description="They give a verdict of their own."
+    )
 
     @field_validator("limits")
     @classmethod

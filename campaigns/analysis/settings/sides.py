@@ -73,6 +73,8 @@ class Sensor(Strict):
     boom_deg: Bearing | None = Field(None, description="Where its boom points; unset on top.")
     class_number: float | None = Field(None, gt=0, description="0.9 for class 0.9A.")
     calibration_ms: float | None = Field(None, ge=0, description="Tunnel uncertainty at k = 1.")
+    mounting_pct: float | None = Field(None, ge=0, le=100, description="The budget's if unset.")
+    finial_pct: float | None = Field(None, ge=0, le=100, description="The budget's if unset.")
     serial: str = ""
 
 
@@ -82,6 +84,8 @@ class SensorChange(Strict):
     boom_deg: Bearing | None = None
     class_number: float | None = Field(None, gt=0)
     calibration_ms: float | None = Field(None, ge=0)
+    mounting_pct: float | None = Field(None, ge=0, le=100)
+    finial_pct: float | None = Field(None, ge=0, le=100)
 
 
 class Side(ReadOptions):

@@ -10,6 +10,7 @@ from campaigns.analysis.settings.events import Event, Waiver
 from campaigns.analysis.settings.filters import Filters, Quality
 from campaigns.analysis.settings.profiles import PROFILES, MonthRule, Profile, ProfileName
 from campaigns.analysis.settings.sides import Side
+from campaigns.analysis.settings.turbulence import TI_SETS, TiLimit, TiSetName
 from campaigns.analysis.settings.uncertainty import BinTable, UncertaintySettings
 from campaigns.readers.schema import Strict, UtcTime
 
@@ -35,6 +36,7 @@ class TrialSettings(Strict):
     empty_rows: Literal["available", "unavailable"] | None = Field(
         None, description="Whether a row without any valid speed counts as system availability."
     )
+    ti_limits: TiSetName | None = Field(None, description="Judges TI; the profile's own if unset.")
     heights: tuple[HeightPair, ...] = Field((), description="Nearest within 5 % if empty.")
     hub_height_m: float | None = Field(
         None, gt=0, le=1000, description="Derived from the two gates around it if none is there."
@@ -90,6 +92,10 @@ class TrialSettings(Strict):
         """The profile's quality filter, with each limit that the settings replace."""
         own = self.filters.quality.model_dump(exclude_none=True)
         return self.profile.quality.model_copy(update=own)
+
+    @property
+    def ti_limits_in_force(self) -> tuple[TiLimit, ...]:
+        return TI_SETS[self.ti_limits] if self.ti_limits else self.profile.ti_limits
 
     @property
     def month_rule(self) -> MonthRule:

@@ -108,12 +108,13 @@ ReferenceTable = Annotated[tuple[ReferenceRow, ...], AfterValidator(_check_refer
 
 
 class Cup(Strict):
-    """A cup anemometer's budget. A mast's sensors may give calibration and class per height."""
+    """A cup anemometer's budget. A mast's sensors may replace its figures, cup by cup."""
 
     calibration_ms: Spread | None = Field(None, description="From the wind tunnel certificate.")
     class_number: float | None = Field(None, gt=0, le=100, description="0.9 for class 0.9A.")
     mounting_pct: Percent = Field(0.5, description="The default is that of a single top cup.")
     mast_correction_pct: Percent = 0
+    finial_pct: Percent = Field(0, description="From a lightning finial beside the cups.")
     acquisition_pct: Percent = 0.1
     acquisition_ms: Spread = 0.023
 

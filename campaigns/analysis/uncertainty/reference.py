@@ -27,7 +27,12 @@ from uncertainty.methods import Method
 
 TRACEABLE_RATIO = 1.1
 """A calibration is taken to hold up to this multiple of its highest height."""
-_OF_SENSOR = {"cup_calibration": "calibration_ms", "cup_class": "class_number"}
+_OF_SENSOR = {
+    "cup_calibration": "calibration_ms",
+    "cup_class": "class_number",
+    "cup_mounting": "mounting_pct",
+    "cup_finial": "finial_pct",
+}
 _IN_WORDS = {"calibration_ms": "calibration uncertainty", "class_number": "class number"}
 
 
@@ -213,7 +218,7 @@ def _in_use(subject: CalibratedHeight, calibrated: Reference) -> Reference:
 
 
 def _cups(subject: CalibratedHeight, cup: Cup) -> Reference:
-    """Of two cups at a height, the larger calibration and class count (TNO 2019, 7.1)."""
+    """Of two cups at a height, the larger of each figure counts (after TNO 2019, 7.1)."""
     if subject.is_deployed:
         raise NotAssessed("a deployment takes its buoy's calibration, not a cup budget")
     sensors = _sensors(subject)
@@ -234,7 +239,8 @@ def _cups(subject: CalibratedHeight, cup: Cup) -> Reference:
         for component, name in _OF_SENSOR.items()
     }
     budget = cup_budget(subject.speed_ms, **(cup.model_dump() | worst))
-    return replace(_passed(budget), cups={name: cups for name, cups in counted.items() if cups})
+    named = {name: cups for name, cups in counted.items() if cups and name in budget.components}
+    return replace(_passed(budget), cups=named)
 
 
 def _named(cup: Sensor) -> str:

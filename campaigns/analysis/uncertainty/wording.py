@@ -18,6 +18,7 @@ COMPONENT_LABELS = {
     "cup_class": "Cup class",
     "cup_mounting": "Cup mounting",
     "mast_correction": "Mast correction",
+    "cup_finial": "Lightning finial",
     "acquisition": "Data acquisition",
     "printed_reference": "Reference, as printed",
     "calibration": "Calibration",

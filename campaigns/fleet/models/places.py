@@ -192,6 +192,20 @@ class Sensor(models.Model):
         validators=[Within(0, 5)],
         help_text="From the wind tunnel, at k = 1.",
     )
+    mounting_pct = models.FloatField(
+        "mounting uncertainty (%)",
+        null=True,
+        blank=True,
+        validators=[Within(0, 100)],
+        help_text="At k = 1. Empty takes the trial’s cup budget, by default 0.5.",
+    )
+    finial_pct = models.FloatField(
+        "lightning finial (%)",
+        null=True,
+        blank=True,
+        validators=[Within(0, 100)],
+        help_text="The uncertainty from a finial beside this cup, at k = 1.",
+    )
     serial = models.CharField("serial number", max_length=100, blank=True)
     certificate = models.CharField(
         max_length=300, blank=True, help_text="The document that the calibration comes from."
@@ -222,5 +236,7 @@ class Sensor(models.Model):
             boom_deg=self.boom_deg,
             class_number=self.class_number,
             calibration_ms=self.calibration_ms,
+            mounting_pct=self.mounting_pct,
+            finial_pct=self.finial_pct,
             serial=self.serial,
         )

@@ -25,6 +25,7 @@ _FIRST_INSTRUMENT = {
     "cup_class": "#1a66a6",
     "cup_mounting": "#56a8dd",
     "mast_correction": "#5d6b7a",
+    "cup_finial": "#8f9dab",
     "acquisition": "#b5d6ee",
     "printed_reference": "#1a66a6",
     "calibration": "#1a66a6",

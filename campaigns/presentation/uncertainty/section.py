@@ -132,6 +132,8 @@ def _cup_budget(cup: Cup) -> Iterator[str]:
         yield f"calibration {cup.calibration_ms:g} m/s {own}"
     if cup.class_number is not None:
         yield f"class {cup.class_number:g} {own}"
-    yield f"mounting {cup.mounting_pct:g} %"
+    yield f"mounting {cup.mounting_pct:g} % {own}"
+    if cup.finial_pct:
+        yield f"lightning finial {cup.finial_pct:g} % {own}"
     yield f"mast correction {cup.mast_correction_pct:g} %"
     yield f"data acquisition {cup.acquisition_pct:g} % + {cup.acquisition_ms:g} m/s"
