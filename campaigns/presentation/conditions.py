@@ -14,7 +14,7 @@ from campaigns.presentation.plot import TIME, Axis, Dash, HeatMap, Panels, Plot
 from campaigns.presentation.records import series_plots, weather_plots
 from campaigns.presentation.subject import Subject
 from kpis.availability import SLOTS_PER_DAY
-from uncertainty.sensitivity.variables import VARIABLES
+from uncertainty.sensitivity.variables import SEA_VARIABLES, VARIABLES
 
 _BLUES = ("#c3d9ee", "#86b4dc", "#3f83bd", "#1a5a94", "#0b2a47")
 
@@ -30,10 +30,10 @@ def conditions(subject: Subject) -> Section:
     if subject.result.kind == "trial":
         records = "compared records, after all filters"
     blocks: list[Block] = [
-        headline(met),
+        headline(met, floating=subject.floating),
         f"These are the conditions in the {records}. The findings hold for conditions like these; "
         "beyond them the measurements say nothing.",
-        _ranges(met),
+        _ranges(met, floating=subject.floating),
         *_time_series(subject.comparison, here.height_m),
         _wind_rose(met, here),
         *((_sea_state(met.sea_state), _sea_state_table(met.sea_state)) if met.sea_state else ()),
@@ -44,20 +44,20 @@ def conditions(subject: Subject) -> Section:
     return Section("Conditions", blocks)
 
 
-def headline(met: Conditions) -> str:
+def headline(met: Conditions, *, floating: bool = True) -> str:
     speed, waves = met.ranges["speed"], met.ranges.get("wave_height")
     text = (
         f"At {met.ranges_height_m:g} m the wind averaged {speed.mean:.1f} m/s and reached "
         f"{speed.max:.1f} m/s."
     )
     if waves is None:
-        return f"{text} Waves were not measured."
+        return f"{text} Waves were not measured." if floating else text
     return (
         f"{text} Significant wave height averaged {waves.mean:.1f} m and reached {waves.max:.1f} m."
     )
 
 
-def _ranges(met: Conditions) -> Table:
+def _ranges(met: Conditions, *, floating: bool) -> Table:
     titles = ("Lowest", "1st percentile", "Mean", "99th percentile", "Highest")
     columns = [Column("Variable"), Column("Records", "", 0), *map(Column, titles)]
     rows: list[list[Cell]] = [
@@ -69,8 +69,8 @@ def _ranges(met: Conditions) -> Table:
         for name, r in met.ranges.items()
     ]
     note = f"Over the records used at {met.ranges_height_m:g} m."
-    if met.not_measured:
-        note += f" Not measured: {named(met.not_measured)}."
+    if lacking := [name for name in met.not_measured if floating or name not in SEA_VARIABLES]:
+        note += f" Not measured: {named(lacking)}."
     return Table("Conditions met", [*columns, Column("Measured by")], rows, note, key="envelope")
 
 

@@ -148,6 +148,8 @@ def _sensors(subject: Subject) -> Table:
         Column("Boom", "°"),
         Column("Class number"),
         Column("Calibration, k = 1", "m/s"),
+        Column("Mounting", "%"),
+        Column("Lightning finial", "%"),
     ]
     rows: list[list[Cell]] = [
         [
@@ -156,6 +158,8 @@ def _sensors(subject: Subject) -> Table:
             cup.boom_deg,
             cup.class_number,
             cup.calibration_ms,
+            cup.mounting_pct,
+            cup.finial_pct,
         ]
         for _, _, side in _sides(subject)
         for cup in side.sensors

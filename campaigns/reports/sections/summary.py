@@ -16,6 +16,7 @@ from campaigns.presentation.caveats import tally
 from campaigns.presentation.plot import Panels
 from campaigns.presentation.shortfalls import first_shortfalls
 from campaigns.presentation.subject import Subject
+from campaigns.presentation.ti_limits import ti_summary
 from campaigns.presentation.uncertainty.section import first_page
 from campaigns.presentation.uncertainty.statement import summary as uncertainty_sentence
 from campaigns.presentation.verdict import criteria_name, kpi_table, outcomes
@@ -97,6 +98,8 @@ def _scope(subject: Subject) -> Iterator[tuple[str, str]]:
         yield "Criteria", criteria_name(result)
         if any(height.uncertainty for height in result.heights):
             yield "Uncertainty", uncertainty_sentence(result)
+    if ti := ti_summary(result):
+        yield "TI verdict", ti
     if lacking := _not_assessed(result):
         yield "Not assessed", lacking
 
