@@ -7,6 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from campaigns.analysis import accuracy
+from campaigns.analysis.alarms.health import assess_health
 from campaigns.analysis.availability import AvailabilityCounter
 from campaigns.analysis.caveats import caveats
 from campaigns.analysis.channels import Channels
@@ -69,8 +70,10 @@ def assess_comparison(comparison: Comparison) -> Result:
     valid = {pairs: pairs.device.valid(settings.quality) for pairs in comparison.heights}
     watched = [pairs for pairs in valid if _is_judged(pairs, settings)] or list(valid)
     gaps = GapFinder(comparison, [valid[pairs] for pairs in watched])
+    health, alarms = assess_health(comparison, counter, [valid[pairs] for pairs in watched])
+    silent_to = comparison.as_of if health and comparison.as_of >= health.overdue_at else None
     heights = [
-        _height(comparison, pairs, valid[pairs], counter, gaps, ti)
+        _height(comparison, pairs, valid[pairs], counter, gaps, ti, silent_to)
         for pairs, ti in zip(comparison.heights, turbulence, strict=True)
     ]
     judged = [height for height in heights if height.judged]
@@ -114,6 +117,8 @@ def assess_comparison(comparison: Comparison) -> Result:
         reference=reference,
         reliability=_reliability(comparison, gaps),
         gaps=gaps.of_device,
+        alarms=alarms,
+        health=health,
         heights=tuple(heights),
         ti_verdicts=judge_turbulence(settings, heights, running=running) if reference else (),
         shear=shear,
@@ -136,10 +141,11 @@ def _height(
     counter: AvailabilityCounter,
     gaps: GapFinder,
     ti: Turbulence | None,
+    silent_to: datetime | None,
 ) -> HeightResult:
     settings, grid = comparison.settings, comparison.grid
     trimmed = settings.uncertainty.method == "annex-l-tno"
-    availability, checks = counter.assess(pairs, valid)
+    availability, checks = counter.assess(pairs, valid, silent_to)
     coverage = forecast = speed = direction = None
     if pairs.reference:
         coverage, forecast = accuracy.assess_coverage(pairs, settings, grid)

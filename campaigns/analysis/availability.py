@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from campaigns.analysis.comparison import Comparison, Pairs
-from campaigns.analysis.grid import time_of
+from campaigns.analysis.grid import slot_of, time_of
 from campaigns.analysis.result.availability import Allowance, Availability, Month
 from campaigns.analysis.result.verdicts import Check, Verdicts
 from campaigns.analysis.settings.profiles import LimitName, MonthRule
@@ -38,9 +38,10 @@ class AvailabilityCounter:
         events, device, profile = comparison.events, comparison.device, self._settings.profile
         possible = ~events["reference_outage"] | profile.reference_outages_count
         self._up = possible & ~comparison.down
-        split = thirty_day_months if rule == "30-day" else calendar_months
-        planned = split(self._grid.first, self._grid.planned_stop)
-        self.months = [month for month in planned if month[0] < self._grid.stop]
+        self.split = thirty_day_months if rule == "30-day" else calendar_months
+        self._planned = self.split(self._grid.first, self._grid.planned_stop)
+        self._device, self._counts = device, possible
+        self.months = [month for month in self._planned if month[0] < self._grid.stop]
         self._periods = [(self._grid.first, self._grid.planned_stop), *self.months]
         self._parts = [self._grid.part(*period) for period in self._periods]
         self._possible = [int(np.count_nonzero(possible[part])) for part in self._parts]
@@ -48,12 +49,16 @@ class AvailabilityCounter:
         self._non_empty = self._tallies(device.measured)
         self._empty_rows = self._settings.empty_rows or profile.empty_rows
 
-    def assess(self, pairs: Pairs, valid: BoolArray) -> tuple[Availability, list[Check]]:
-        """One height's figures and checks, from its records with a valid speed."""
+    def assess(
+        self, pairs: Pairs, valid: BoolArray, silent_to: datetime | None = None
+    ) -> tuple[Availability, list[Check]]:
+        """One height's figures and checks, from its records with a valid speed.
+
+        Where the data are overdue, the allowance counts them as lost up to `silent_to`.
+        """
         whole, *months = self._spans(valid)
         checks = [check for stage in STAGES for check in self._checks(stage, whole, months)]
         compared = Tally(pairs.kept.size, whole.data.possible).pct if pairs.reference else None
-        allowance = {stage: self._allowance(stage, whole, months) for stage in STAGES}
         availability = Availability(
             possible=whole.system.possible,
             delivered=whole.system.have,
@@ -64,7 +69,7 @@ class AvailabilityCounter:
             compared_pct=compared,
             verdict=Verdicts.from_checks(checks),
             months=tuple(_month(span) for span in months),
-            allowance=allowance if self._grid.running else None,
+            allowance=self._allowance(valid, silent_to) if self._grid.running else None,
         )
         return availability, checks
 
@@ -79,6 +84,25 @@ class AvailabilityCounter:
             }
             for stage in STAGES
         }
+
+    def affordable_h(
+        self, valid: BoolArray, period: tuple[int, int], counted_to: int, *, monthly: bool
+    ) -> dict[Stage, float]:
+        """The hours of outage that a period can afford after the slot `counted_to`, by stage."""
+        first, stop = period
+        part = self._grid.part(first, min(stop, counted_to))
+        possible, to_come = np.count_nonzero(self._counts[part]), stop - max(first, counted_to)
+        tallies = (
+            Tally(int(np.count_nonzero(records[part] & self._up[part])), int(possible), to_come)
+            for records in (self._device.delivered, self._device.measured, valid)
+        )
+        span = _Span(first, stop, *tallies)
+        spare = {
+            stage: [least.affordable(limit) for _, limit, _, least in limited]
+            for stage in STAGES
+            if (limited := list(self._limited(stage, span, monthly)))
+        }
+        return {stage: min(records) / SLOTS_PER_HOUR for stage, records in spare.items()}
 
     def counted(self, records: BoolArray) -> BoolArray:
         """Those of the records that lie outside maintenance and outages."""
@@ -118,17 +142,21 @@ class AvailabilityCounter:
             for name, limit, most, least in self._limited(stage, span, monthly=span is not whole):
                 yield _check(name, stage, start, limit, most, least)
 
-    def _allowance(self, stage: Stage, whole: _Span, months: Sequence[_Span]) -> Allowance:
-        def hours(spans: Sequence[_Span], monthly: bool) -> float | None:
-            spare = [
-                least.affordable(limit) / SLOTS_PER_HOUR
-                for span in spans
-                if span.data.remaining
-                for _, limit, _, least in self._limited(stage, span, monthly)
-            ]
-            return min(spare, default=None)
+    def _allowance(self, valid: BoolArray, silent_to: datetime | None) -> dict[str, Allowance]:
+        counted_to = self._grid.stop
+        lost_to = slot_of(silent_to) if silent_to else counted_to
 
-        return Allowance(month_h=hours(months, True), trial_h=hours([whole], False))
+        def least(periods: list[tuple[int, int]], monthly: bool) -> dict[Stage, float]:
+            left: dict[Stage, float] = {}
+            for period in periods:
+                lost_h = (lost_to - max(period[0], counted_to)) / SLOTS_PER_HOUR
+                spare = self.affordable_h(valid, period, counted_to, monthly=monthly)
+                left |= {s: min(max(h - lost_h, 0), left.get(s, h)) for s, h in spare.items()}
+            return left
+
+        month = least([m for m in self._planned if m[0] < lost_to < m[1]], monthly=True)
+        trial = least(self._periods[:1], monthly=False)
+        return {s: Allowance(month_h=month.get(s), trial_h=trial.get(s)) for s in STAGES}
 
 
 def _month(span: _Span) -> Month:

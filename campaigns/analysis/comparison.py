@@ -90,6 +90,7 @@ class Comparison:
     events: dict[EventKind, BoolArray]
     heights: tuple[Pairs, ...]
     notices: tuple[Caveat, ...]
+    as_of: datetime
 
     @cached_property
     def in_events(self) -> BoolArray:
@@ -118,7 +119,8 @@ def compare(
     if device is None:
         raise InputError("there are no device data yet; add the device's files")
     timeline = place(device, settings.device, "device")
-    grid = period_grid(settings, timeline, now or datetime.now(UTC))
+    as_of = settings.as_of or now or datetime.now(UTC)
+    grid = period_grid(settings, timeline, as_of)
     buoy = Channels("device", timeline, settings.device, settings.events, grid)
     other, notices = None, []
     if reference is not None:
@@ -133,7 +135,9 @@ def compare(
     heights = tuple(
         _filtered(settings, events, match, buoy, other, notices, cache) for match in matches
     )
-    return Comparison(settings, grid, buoy, other, events, heights, (*notices, *pairing_notices))
+    return Comparison(
+        settings, grid, buoy, other, events, heights, (*notices, *pairing_notices), as_of
+    )
 
 
 def _water_level(

@@ -13,7 +13,10 @@ from campaigns.readers.series import Series
 from kpis.arrays import IntArray
 
 GRACE = timedelta(hours=48)
-"""How late a running trial's data may be before the silence counts against it."""
+"""How late a running trial's data may be before its figures count the silence.
+
+A longer delivery interval takes its place.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +61,11 @@ def place(series: Series, side: Side, name: SideName) -> Timeline:
     return Timeline(series, rows, slots, collisions=moved.size - slots.size)
 
 
-def period_grid(settings: TrialSettings, device: Timeline, now: datetime) -> Grid:
+def period_grid(settings: TrialSettings, device: Timeline, as_of: datetime) -> Grid:
     """The trial's period. An end that the settings leave open is that of the device's records."""
     slots = device.delivered_slots
     first = slot_from(settings.start) if settings.start else int(slots[0])
     planned = slot_from(settings.end) if settings.end else int(slots[-1]) + 1
-    as_of = settings.as_of or now
     running = settings.end is not None and settings.end > as_of
     due = slots[(slots >= first) & (slots < (slot_of(as_of) if running else planned))]
     if planned <= first or not (due.size or running):
@@ -74,4 +76,5 @@ def period_grid(settings: TrialSettings, device: Timeline, now: datetime) -> Gri
     if not running:
         return Grid(first, planned, planned)
     last = int(due[-1]) + 1 if due.size else first
-    return Grid(first, max(last, slot_of(as_of - GRACE)), planned, running=True)
+    grace = max(GRACE, timedelta(hours=settings.alarms.delivery_interval_h))
+    return Grid(first, max(last, slot_of(as_of - grace)), planned, running=True)

@@ -81,6 +81,10 @@ def heights_text(heights_m: Iterable[float]) -> str:
     return listed([f"{height:g}" for height in heights_m]) + " m"
 
 
+def distance_text(metres: float) -> str:
+    return f"{metres:,.0f} m" if metres < 10_000 else f"{metres / 1000:,.1f} km"
+
+
 def count_text(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

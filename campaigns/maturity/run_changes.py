@@ -60,9 +60,9 @@ def repeated_runs(run: Run) -> Iterator[Run]:
 def input_sha256(run: Run) -> str:
     """A digest of a run's files, settings and stage one, which is the same in every release.
 
-    The as-of time is an input only while the campaign is running.
+    The as-of time is an input only while the campaign is running. Alarms' thresholds are none.
     """
-    left_out = set() if run.summary["running"] else {"as_of"}
+    left_out = {"alarms"} if run.summary["running"] else {"alarms", "as_of"}
     parts = [
         run.trial_settings.without_unit_serials().model_dump(
             mode="json", exclude=left_out, exclude_defaults=True

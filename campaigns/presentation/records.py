@@ -26,13 +26,6 @@ _WEATHER = {
 }
 
 
-def column_title(column: Column) -> str:
-    """A column in words, such as "Wind speed at 80 m (N)". The height is that in the files."""
-    height = "" if column.height_m is None else f" at {column.height_m:g} m"
-    label = f" ({column.label})" if column.label else ""
-    return f"{CATALOGUE[column.signal].label}{height}{label}"
-
-
 def columns_of(comparison: Comparison) -> list[Column]:
     """Every column of either side, in the order of the catalogue."""
     sides = filter(None, (comparison.device, comparison.reference))
@@ -77,7 +70,7 @@ def series_plots(
     if extra:
         signal = CATALOGUE[extra.signal]
         axis = compass if signal.averaging == "bearing" else Axis(signal.label, signal.unit)
-        plots.insert(0, Plot("signal", column_title(extra), span, axis, layout=across))
+        plots.insert(0, Plot("signal", extra.title, span, axis, layout=across))
         draw = plots[0].points if axis is compass else plots[0].line
         for side in filter(None, (comparison.reference, comparison.device)):
             if extra in side.columns:

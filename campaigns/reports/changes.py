@@ -149,13 +149,17 @@ class RunChanges:
 
 
 def compare_runs(before: Analysis, after: Analysis) -> RunChanges:
-    """Each run is its settings and its result. The time of a run alone is no change."""
+    """Each run is its settings and its result. The time of a run alone is no change.
+
+    Neither are alarms and their thresholds, which are about the buoy's upkeep and move no figure.
+    """
     (old_settings, old), (new_settings, new) = before, after
     settings = (
-        each.without_unit_serials().model_dump(mode="json", exclude={"as_of"})
+        each.without_unit_serials().model_dump(mode="json", exclude={"as_of", "alarms"})
         for each in (old_settings, new_settings)
     )
-    results = (each.model_dump(mode="json", exclude={"software"}) for each in (old, new))
+    left_out = {"software", "alarms", "health"}
+    results = (each.model_dump(mode="json", exclude=left_out) for each in (old, new))
     old_document, new_document = results
     old_keys, new_keys = settings
     return RunChanges(

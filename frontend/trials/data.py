@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from campaigns.presentation.filters import removed_records
-from campaigns.presentation.records import column_title, columns_of, series_plots
+from campaigns.presentation.records import columns_of, series_plots
 from campaigns.trials.models import Event
 from campaigns.trials.services.events import save_event
 from frontend.forms.errors import shown_in
@@ -45,7 +45,7 @@ def data(request: HttpRequest, pk: int) -> HttpResponse:
         chosen = request.GET.get("signal", "")
         context |= {
             "plots": series_plots(comparison, pairs, start, end, columns.get(chosen)),
-            "signals": {name: column_title(column) for name, column in columns.items()},
+            "signals": {name: column.title for name, column in columns.items()},
             "chosen": chosen,
             "removed": removed_records([trial.height], comparison.grid.size),
             "sides": [(name, s, s.sources[-_NEWEST_FILES:]) for name, s in sides if s],

@@ -135,7 +135,7 @@ class Result(Frozen):
     alarms: tuple[Alarm, ...] = ()
     """Those open at `as_of`, the gravest first."""
     health: Health | None = None
-    """None for a campaign that has ended or not begun, and in a result of Moorline 0.1.0."""
+    """None for a campaign that has ended, and in a result of Moorline 0.1.0."""
     heights: tuple[HeightResult, ...]
     ti_verdicts: tuple[TiVerdict, ...] = ()
     """Empty unless the settings give limits for TI."""

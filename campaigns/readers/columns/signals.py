@@ -71,6 +71,11 @@ class Signal:
         first = next(iter(self.conversions))
         return _UNIT_SIGNS.get(first, first)
 
+    @property
+    def suffix(self) -> str:
+        """The unit as it follows a figure in a sentence."""
+        return self.unit if self.unit in ("", "°") else f" {self.unit}"
+
 
 _SIGNALS = (
     Signal(
@@ -263,6 +268,13 @@ class Column:
         """The column that a series holds for it: another one only for a component of the wind."""
         becomes = CATALOGUE[self.signal].becomes
         return replace(self, signal=becomes) if becomes else self
+
+    @property
+    def title(self) -> str:
+        """In words, such as "Wind speed at 80 m (N)". The height is that in the files."""
+        height = "" if self.height_m is None else f" at {self.height_m:g} m"
+        label = f" ({self.label})" if self.label else ""
+        return f"{CATALOGUE[self.signal].label}{height}{label}"
 
     def __str__(self) -> str:
         height = "" if self.height_m is None else f"@{round(self.height_m, 3) + 0:g}"

@@ -62,6 +62,11 @@ def _is_campbell(original: Original, side: Side) -> bool:
         return False
 
 
+def _with_data_never_overdue(case: Case) -> TrialSettings:
+    alarms = case.settings.alarms.model_copy(update={"silence_margin_h": 1e6})
+    return case.settings.model_copy(update={"alarms": alarms})
+
+
 def _with_recorded_outages_only(result: Document) -> Document:
     if not (counts := result["reliability"]):
         return result
@@ -116,6 +121,11 @@ CHANGES = (
         "0.2.0",
         "rows without their empty last cells were left out, units in a logger's channel header "
         "were not applied, and some names of columns were not understood",
+    ),
+    Change(
+        "0.2.0",
+        "the outage that a running campaign can afford leaves out the last 48 hours of a silence",
+        settings=_with_data_never_overdue,
     ),
 )
 NEW_WARNINGS = {
