@@ -152,6 +152,23 @@ def test_a_masts_sensors_give_class_and_calibration_and_the_worse_cup_counts():
     assert (parts["cup_calibration"], parts["cup_class"]) == approx((0.05, 0.17 / np.sqrt(3)))
 
 
+def test_each_cup_has_its_own_mounting_and_only_one_beside_a_finial_has_that_term():
+    sensors = [
+        {"column": "speed@80:N", "boom_deg": 0, "mounting_pct": 1.0},
+        {"column": "speed@80:S", "boom_deg": 180, "mounting_pct": 1.5},
+        {"column": "speed@100", "finial_pct": 0.2},
+    ]
+    cup = {"calibration_ms": 0.03, "class_number": 0.9}
+    rows = [row(height_m=80), row(height_m=100)]
+    result = assess(rows, top={"reference": {"sensors": sensors}}, reference={"cup": cup})
+    low, top = (bins_of(result, height_m)[10] for height_m in (80, 100))
+    assert low.reference_components["cup_mounting"] == approx(0.15)
+    assert "cup_finial" not in low.reference_components
+    assert result.heights[0].uncertainty.cups == {"cup_mounting": ("speed@80:S",)}
+    terms = [0.03, 0.1 * 0.9 / np.sqrt(3), 0.05, 0.02, 0.01 + 0.023]
+    assert top.u_reference_ms == approx(np.sqrt(np.square(terms).sum()))
+
+
 def test_a_printed_reference_uncertainty_is_the_whole_of_it_and_other_bins_fall_back():
     bins = bins_of(assess([row(5, u_reference_pct=2), row(10)], reference=LIDAR))
     assert bins[5].reference_components == approx({"printed_reference": 0.1})
