@@ -40,6 +40,13 @@ def of_existing_server() -> list[Migration]:
     )
 
 
+def require_current() -> None:
+    """For a command that must know every table, and must not change any."""
+    loader = MigrationLoader(None)
+    if set(_known(of_existing_server(), loader, "The database")) != set(loader.graph.nodes):
+        raise InputError("The database is of an earlier release. Run `moorline manage upgrade`.")
+
+
 def tables_after(migrations: Iterable[Migration], holder: str) -> list[type[Model]]:
     """Every table as these migrations leave it, whatever today's models look like."""
     loader = MigrationLoader(None)
