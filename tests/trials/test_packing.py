@@ -1,0 +1,79 @@
+"""Runs are stored small, and read back letter for letter."""
+
+import hashlib
+import json
+from zipfile import ZipFile
+
+import pytest
+from django.db import connection
+
+from campaigns.errors import InputError
+from campaigns.trials import packing
+from campaigns.trials.models import Run
+from campaigns.trials.models.run_content import RunBase, RunContent
+from moorline import schema
+from moorline.backup.reading import Backup
+from moorline.backup.restoring import restore
+from tests.compatibility.release_samples import RELEASES
+
+
+def noise(name, count):
+    return json.dumps([hashlib.sha256(f"{name}{n}".encode()).hexdigest() for n in range(count)])
+
+
+def store(cast, uploads, figures, **fields):
+    """A run that lists as many files, and has 100 figures that only a run of that name shares."""
+    run = Run(campaign=cast.trial, revision=1, summary={}, **fields)
+    texts = '{"name": "Å"}', noise("file", uploads), noise(figures, 100), ""
+    run.fill(packing.Texts(*(text.encode() for text in texts)))
+    run.save()
+    again = Run.objects.get(pk=run.pk)
+    assert (again.settings, again.document) == ({"name": "Å"}, texts[2])
+    return run.content
+
+
+def test_a_run_costs_what_is_new_in_it_and_rests_on_one_base(cast, monkeypatch):
+    monkeypatch.setattr(packing, "RUNS_ON_A_BASE", 4)
+    first = store(cast, 1, "a")
+    many = [store(cast, 3000 + day, day) for day in range(5)]
+    # A hash holds 32 bytes that cannot be compressed: 96 kB for the files, 3.2 kB for the figures.
+    assert len(many[0].base.packed) > 96_000
+    assert all(3200 < len(content.difference) < 5000 for content in many[1:4])
+    assert [content.base_id - first.base_id for content in many] == [1, 1, 1, 1, 2]
+    cut = store(cast, 3004, 4, cut_at=cast.trial.created_at)
+    assert cut.base_id != many[-1].base_id == store(cast, 3005, 5).base_id
+
+
+def test_damage_and_a_newer_format_are_refused(cast):
+    content, other = store(cast, 10, "a"), store(cast, 900, "b")
+    base, difference = content.base.packed, content.difference
+    flipped = base[:900] + bytes([base[900] ^ 1]) + base[901:]
+    for wrong in (flipped, base[:-9], other.base.packed):
+        with pytest.raises(InputError, match="damaged"):
+            packing.unpack(wrong, difference)
+    with pytest.raises(InputError, match="newer Moorline"):
+        packing.unpack(base, b"\2" + difference[1:])
+
+
+def test_an_interrupted_conversion_goes_on_and_changes_no_run(transactional_db, settings, tmp_path):
+    settings.FILES_DIR, path = tmp_path, RELEASES[0] / "backup.zip"
+    with ZipFile(path) as archive:
+        columns = json.loads(archive.read("manifest.json"))["tables"]["trials.run"]["columns"]
+        lines = archive.read("tables/trials.run.jsonl").splitlines()
+    rows = [dict(zip(columns, json.loads(line), strict=True)) for line in lines]
+
+    def until_the_second_run(execute, sql, *rest):
+        """Stop between storing that run's content and emptying its old columns."""
+        if sql.startswith('UPDATE "trials_run" SET "settings"') and RunContent.objects.count() == 2:
+            raise KeyboardInterrupt
+        return execute(sql, *rest)
+
+    stopping = connection.execute_wrapper(until_the_second_run)
+    with stopping, pytest.raises(KeyboardInterrupt), path.open("rb") as file:
+        restore(Backup(file, path.name))
+    assert RunContent.objects.count() == RunBase.objects.count() == 1 < len(rows)
+
+    schema.upgrade()
+    parts = "settings", "inputs", "document", "roadmap_document"
+    found = {run.pk: [getattr(run, part) for part in parts] for run in Run.objects.all()}
+    assert found == {row["id"]: [row[part] for part in parts] for row in rows}
