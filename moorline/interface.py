@@ -5,6 +5,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from campaigns.analysis import assess
 from campaigns.analysis.case import run_case
 from campaigns.analysis.result.trial import Result
@@ -18,6 +20,7 @@ from campaigns.readers.files.originals import find_files
 from campaigns.readers.merge import read_side
 from campaigns.readers.options import ReadOptions
 from campaigns.readers.series import Series
+from moorline.analysing import cleaned_records, naming_file
 from moorline.trialfile import load_case
 
 
@@ -55,3 +58,16 @@ def assess_kpis(
 def verify(trial_file: Path | str) -> Result:
     """The result that `moorline verify` gives for a trial file."""
     return run_case(load_case(trial_file)).result
+
+
+def cleaned_series(trial_file: Path | str, height_m: float | None = None) -> pd.DataFrame:
+    """The device's cleaned series, with the columns of `moorline export --format csv`.
+
+    It has every gate and the hub, or else only `height_m`. `attrs["notes"]` states run,
+    corrections and software, and which heights are derived.
+    """
+    with naming_file(Path(trial_file)):
+        records = cleaned_records(run_case(load_case(trial_file)), Path(trial_file), height_m)
+    frame = records.frame(flags=True)
+    frame.attrs["notes"] = records.notes()
+    return frame

@@ -121,26 +121,29 @@ def _with_pooled_samples(delivery: Delivery, remarks: list[Remark]) -> Sequence[
     return join_streams(streams)
 
 
+def stray_times(times: Micros) -> Micros:
+    """What lies over a year from the other sorted times: under a day's, and the lesser part."""
+    groups = np.split(times, np.flatnonzero(np.diff(times) > _YEAR) + 1)
+    enough = min(_RECORDS_IN_A_DAY, max(map(len, groups)))
+    return np.concatenate([times[:0], *(group for group in groups if len(group) < enough)])
+
+
 def _without_strays(
     streams: Sequence[Stream], files: Sequence[FileInfo], remarks: list[Remark]
 ) -> tuple[Sequence[Stream], Micros]:
-    """Set aside what lies over a year from the rest: under a day's records, and the lesser part."""
     times = streams[0].times
     if len(streams) > 1 or (np.diff(times) <= 0).any():
         times = np.unique(np.concatenate([stream.times for stream in streams]))
-    groups = np.split(times, np.flatnonzero(np.diff(times) > _YEAR) + 1)
-    enough = min(_RECORDS_IN_A_DAY, max(map(len, groups)))
-    if strays := [group for group in groups if len(group) < enough]:
-        stray_times = np.concatenate(strays)
+    if (strays := stray_times(times)).size:
         text = "stamps over a year from all others were set aside\nCheck the logger's clock."
         kept = []
         for stream in streams:
-            astray = np.isin(stream.times, stray_times)
+            astray = np.isin(stream.times, strays)
             remarks += _by_file(
                 "stray_timestamps", text, stream.files[astray], stream.times[astray], files
             )
             kept.append(stream.take(~astray))
-        streams, times = [s for s in kept if len(s.times)], np.setdiff1d(times, stray_times)
+        streams, times = [s for s in kept if len(s.times)], np.setdiff1d(times, strays)
     if times[-1] - times[0] > limits.MAX_YEARS * _YEAR:
         raise limits.LimitError(
             f"the records run from {show(times[0])} to {show(times[-1])}, which is over "

@@ -21,6 +21,7 @@ STORED_FORMAT = 1
 
 _KEY = b"moorline"
 _GROUP_ROWS = 2**20
+_COPIED_ROWS = 2**16
 
 
 def write_delivery(delivery: Delivery, file: IO[bytes]) -> None:
@@ -51,7 +52,7 @@ def write_delivery(delivery: Delivery, file: IO[bytes]) -> None:
 
 
 def read_delivery(file: IO[bytes]) -> Delivery:
-    stored, about = _open(file)
+    stored, about = _open(pa.BufferReader(file.read()))
     flat, start = np.empty(stored.metadata.num_rows), 0
     for group in range(stored.num_row_groups):
         column = stored.read_row_group(group, use_threads=False)[0]
@@ -72,9 +73,23 @@ def read_delivery(file: IO[bytes]) -> Delivery:
     )
 
 
-def _open(file: IO[bytes]) -> tuple[pq.ParquetFile, dict[str, Any]]:
+def copy_values(
+    file: IO[bytes], target: IO[bytes]
+) -> tuple[list[FileInfo], list[tuple[list[str], int, int]]]:
+    """Write the one column to `target` as plain float64, with little of it in memory at a time.
+
+    Returns the delivery's files, and each stream's columns, rows and sample step.
+    """
+    stored, about = _open(file)
+    for group in range(stored.num_row_groups):
+        for batch in stored.iter_batches(_COPIED_ROWS, [group], use_threads=False):
+            target.write(batch[0].to_numpy().tobytes())
+    return [FileInfo(*info) for info in about["files"]], about["streams"]
+
+
+def _open(file: Any) -> tuple[pq.ParquetFile, dict[str, Any]]:
     try:
-        stored = pq.ParquetFile(pa.BufferReader(file.read()))
+        stored = pq.ParquetFile(file)
         about = json.loads((stored.metadata.metadata or {})[_KEY])
     except (pa.ArrowException, OSError, KeyError, ValueError) as error:
         raise InputError("this is not a stored delivery, or it is damaged") from error

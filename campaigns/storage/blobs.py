@@ -1,4 +1,4 @@
-"""The file store. A file is stored before the row that cites it, and is never deleted."""
+"""The file store. A file is stored before the row that cites it, and is then kept for good."""
 
 import hashlib
 import io
@@ -23,7 +23,16 @@ from campaigns.storage.errors import (
 if TYPE_CHECKING:
     from campaigns.storage.s3 import S3Store
 
-__all__ = ["Blob", "StoreUnavailable", "fault_of", "is_intact", "open_blob", "read_blob", "store"]
+__all__ = [
+    "Blob",
+    "StoreUnavailable",
+    "fault_of",
+    "is_intact",
+    "open_blob",
+    "read_blob",
+    "remove",
+    "store",
+]
 
 _CHUNK_BYTES = 2**20
 
@@ -69,6 +78,14 @@ def open_blob(sha256: str, name: str = "") -> BinaryIO:
 def read_blob(sha256: str, name: str = "") -> bytes:
     with open_blob(sha256, name) as file:
         return file.read()
+
+
+def remove(sha256: str) -> None:
+    """Only for a file that no `BlobField` cites, and whose bytes nobody else can have stored."""
+    try:
+        _backend().remove(sha256)
+    except OSError as error:
+        raise store_error(error) from error
 
 
 def fault_of(sha256: str) -> str:

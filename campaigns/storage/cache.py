@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 from django.conf import settings
 
@@ -33,6 +34,21 @@ def lookup(key: str) -> bytes | None:
     except OSError:
         return None
     return content if checksum == _checksum(key, content) else None
+
+
+def copy(key: str, target: IO[bytes]) -> bool:
+    """As `lookup`, for an entry too large for memory. After False, `target` is of no use."""
+    found = zlib.crc32(key.encode())
+    try:
+        with _path(key).open("rb") as file:
+            checksum = file.read(_CHECKSUM_BYTES)
+            while piece := file.read(2**20):
+                found = zlib.crc32(piece, found)
+                target.write(piece)
+        os.utime(_path(key))
+    except OSError:
+        return False
+    return checksum == found.to_bytes(_CHECKSUM_BYTES)
 
 
 def remember(key: str, content: bytes) -> None:

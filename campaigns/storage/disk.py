@@ -69,6 +69,9 @@ class DiskStore:
         except FileNotFoundError:
             raise BlobMissing(sha256) from None
 
+    def remove(self, sha256: str) -> None:
+        self._path(sha256).unlink(missing_ok=True)
+
     def remove_drafts(self) -> None:
         """Clear away what killed processes were writing."""
         for draft in self.root.glob(f"*/{_DRAFT_PREFIX}*"):

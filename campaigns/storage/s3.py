@@ -56,6 +56,10 @@ class S3Store:
         copy.seek(0)
         return cast(BinaryIO, copy)
 
+    def remove(self, sha256: str) -> None:
+        with _translated(sha256):
+            self._client.delete_object(Bucket=self.bucket, Key=_key(sha256))
+
     @cached_property
     def _client(self) -> Any:
         session = boto3.Session(self.access_key, self.secret_key, region_name=self.region)

@@ -6,6 +6,8 @@ The OEM of a blind trial gets a separate run, made without the reference's recor
 from datetime import UTC, datetime
 from functools import lru_cache
 
+from django import conf
+
 from campaigns.accounts import audit
 from campaigns.accounts.models import Visitor
 from campaigns.analysis.case import Case
@@ -13,11 +15,12 @@ from campaigns.analysis.comparison import Comparison, compare
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.errors import Caveat
 from campaigns.readers.series import Series
+from campaigns.readers.windows import Windows, merge_in_windows
 from campaigns.trials import blind, first_release, permissions
 from campaigns.trials.models import Campaign, Run, Side, Upload
 from campaigns.trials.models.outputs import RunQuerySet
 from campaigns.trials.pipeline.findings import Inputs
-from campaigns.trials.series import merged, merged_as_by_first_release, original
+from campaigns.trials.series import merged, merged_as_by_first_release, original, stored_deliveries
 from campaigns.trials.settings import side_of
 from campaigns.trials.summary import Summary
 
@@ -73,6 +76,22 @@ def series(run: Run) -> tuple[Series | None, Series | None]:
     if run.cut_at:
         reference = blind.cut_reference(reference, settings.reference, run.cut_at)
     return device, reference
+
+
+def raw_records(run: Run, side: str) -> Windows | None:
+    """One side of `series`, in parts that take little memory however long it is."""
+    if run.software == first_release.VERSION:
+        whole = series(run)[Side.values.index(side)]
+        return Windows.of(whole.frame) if whole else None
+    options = side_of(run.trial_settings, side)
+
+    def shown(part: Series) -> Series | None:
+        if run.cut_at and side == Side.REFERENCE:
+            return blind.cut_reference(part, run.trial_settings.reference, run.cut_at)
+        return part
+
+    stored = stored_deliveries(_uploads(run, side), options)
+    return merge_in_windows(stored, options.serials, conf.settings.DATA_DIR, shown)
 
 
 def records_warning(run: Run) -> Caveat | None:

@@ -8,10 +8,13 @@ the longest join that the cache has, so a daily delivery never reopens the years
 import hashlib
 import io
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import accumulate
-from typing import BinaryIO
+from tempfile import TemporaryFile
+from typing import IO, BinaryIO
+
+from django.conf import settings
 
 from campaigns.analysis.settings.sides import Side
 from campaigns.errors import Caveat
@@ -88,8 +91,7 @@ def merged(uploads: Sequence[Upload], side: Side) -> Series | None:
     if not uploads:
         return None
     key = reading_key(side)
-    names = (f"{upload.sha256} {upload.accepted_at} {upload.name}" for upload in uploads)
-    keys = list(accumulate(names, _digest, initial=key))
+    keys = _join_keys(uploads, key)
     covered, known = _longest_join(keys)
     joined = combine([*known, *(_parsed(upload, side, key) for upload in uploads[covered:])])
     if len(uploads) - covered > _LOOSE_UPLOADS:
@@ -108,6 +110,29 @@ def merged_as_by_first_release(uploads: Sequence[Upload], side: Side) -> Series 
     return merge(map(delivery, uploads), side.serials) if uploads else None
 
 
+def stored_deliveries(uploads: Sequence[Upload], side: Side) -> Iterator[IO[bytes]]:
+    """The Parquet files that `merged` would join, each open until the next is asked for."""
+    key, covered = reading_key(side), 0
+    keys = _join_keys(uploads, key)
+    with TemporaryFile(dir=settings.DATA_DIR) as join:
+        for count in range(len(uploads), _LOOSE_UPLOADS, -1):
+            if cache.copy(keys[count], join):
+                covered = count
+                yield join
+                break
+            if join.tell():  # the entry is damaged
+                join.truncate(join.seek(0))
+    for upload in uploads[covered:]:
+        with _open_parsed(upload, side, key) as file:
+            yield file
+
+
+def _join_keys(uploads: Sequence[Upload], key: str) -> list[str]:
+    """The cache's key for the join of the first n uploads, for each n from 0."""
+    names = (f"{upload.sha256} {upload.accepted_at} {upload.name}" for upload in uploads)
+    return list(accumulate(names, _digest, initial=key))
+
+
 def _longest_join(keys: list[str]) -> tuple[int, list[Delivery]]:
     for count in range(len(keys) - 1, _LOOSE_UPLOADS, -1):
         if content := cache.lookup(keys[count]):
@@ -116,27 +141,32 @@ def _longest_join(keys: list[str]) -> tuple[int, list[Delivery]]:
 
 
 def _parsed(upload: Upload, side: Side, key: str) -> Delivery:
+    with _open_parsed(upload, side, key) as file:
+        return parquet.read_delivery(file)
+
+
+def _open_parsed(upload: Upload, side: Side, key: str) -> BinaryIO:
     """From the original if an older run's options, or a newer reader, call for that."""
     if upload.parsed and upload.parsed_with == key:
-        return _from_parquet(_stored_parquet(upload, side))
+        return _stored_parquet(upload, side)
     name = _digest("parsed", key, upload.sha256, str(upload.accepted_at), upload.name)
 
     def parsed_again() -> bytes:
         return to_parquet(first_release.with_changes_noted(parse(upload, side), upload, side))
 
-    return _from_parquet(cache.cached(name, parsed_again))
+    return io.BytesIO(cache.cached(name, parsed_again))
 
 
-def _stored_parquet(upload: Upload, side: Side) -> bytes:
+def _stored_parquet(upload: Upload, side: Side) -> BinaryIO:
     """A missing or damaged one is parsed again from the original, and replaced."""
     try:
-        return blobs.read_blob(upload.parsed)
+        return blobs.open_blob(upload.parsed)
     except BlobLost as error:
         logger.warning("The parsed series of upload %s is %s", upload.pk, error.fault)
     content = to_parquet(parse(upload, side))
     unchanged = Upload.objects.filter(pk=upload.pk, parsed=upload.parsed)
     unchanged.update(parsed=blobs.store(content).sha256)
-    return content
+    return io.BytesIO(content)
 
 
 def _from_parquet(content: bytes) -> Delivery:

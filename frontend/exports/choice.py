@@ -6,6 +6,8 @@ from functools import cache
 from typing import Any
 from urllib.parse import urlencode
 
+from django import forms
+from django.core.exceptions import ValidationError
 from django.http import Http404
 from django.urls import reverse
 
@@ -14,7 +16,7 @@ from campaigns.maturity.plain_data import deployment_checks, run_signature
 from campaigns.reports.months import month_starting
 from campaigns.trials import runs
 from campaigns.trials.exports import orders
-from campaigns.trials.exports.models import Export
+from campaigns.trials.exports.models import SERIES_FORMATS, Export
 from campaigns.trials.models import Run
 from frontend.trials.frame import TrialPage
 
@@ -35,6 +37,16 @@ def chosen_run(trial: TrialPage) -> Run | None:
     return run
 
 
+def _height(text: str | None) -> float | None:
+    try:
+        height: float | None = forms.FloatField(required=False, min_value=1, max_value=1000).clean(
+            text
+        )
+    except ValidationError:
+        raise Http404("There is no such height.") from None
+    return height
+
+
 class RunFiles:
     """The files of one run, for the length of one request."""
 
@@ -45,10 +57,15 @@ class RunFiles:
         self.signature_of = cache(run_signature)
 
     def named(self, kind: str) -> "RunFile":
-        """With the month that the request names, if it does."""
+        """With the month or the height that the request names, if it does."""
         if kind not in Export.Kind.values:
             raise Http404("There is no such file.")
         request = self.trial.request
+        if kind in SERIES_FORMATS:
+            if self.run.trial_settings.bins:
+                raise Http404("A bin table has no series.")
+            height = _height(request.POST.get("height") or request.GET.get("height"))
+            return RunFile(self, Export.Kind(kind), height_m=height)
         if not (day := request.POST.get("month") or request.GET.get("month")):
             return RunFile(self, Export.Kind(kind))
         try:
@@ -65,6 +82,7 @@ class RunFile:
     files: RunFiles
     kind: Export.Kind
     month: date | None = None
+    height_m: float | None = None
 
     def find(self) -> Export | None:
         return orders.find(self.files.run, self.kind, **self._order_options)
@@ -75,10 +93,17 @@ class RunFile:
     @property
     def _order_options(self) -> dict[str, Any]:
         lookups = {"signature_of": self.files.signature_of, "checks_of": deployment_checks}
-        return {"by": self.files.trial.user, "month": self.month, **lookups}
+        return {
+            "by": self.files.trial.user,
+            "month": self.month,
+            "height_m": self.height_m,
+            **lookups,
+        }
 
     @property
     def label(self) -> str:
+        if self.height_m:
+            return f"{self.kind.label} at {self.height_m:g} m"
         return f"Report for the month from {self.month}" if self.month else str(self.kind.label)
 
     @property
@@ -96,5 +121,6 @@ class RunFile:
 
     def _address(self, route: str, *arguments: str) -> str:
         run = self.files.run
-        query = {"run": run.pk} | ({"month": self.month} if self.month else {})
+        named = {"run": run.pk, "month": self.month, "height": self.height_m}
+        query = {name: value for name, value in named.items() if value}
         return f"{reverse(route, args=[run.campaign_id, *arguments])}?{urlencode(query)}"

@@ -8,7 +8,7 @@ from campaigns.maturity.permissions import may_follow
 from campaigns.maturity.reviews import CampaignReview
 from campaigns.reports.months import reported_months
 from campaigns.trials import permissions
-from campaigns.trials.exports import covers, orders, origins
+from campaigns.trials.exports import covers, monthly, orders, origins
 from campaigns.trials.exports.models import Export
 from campaigns.trials.models import Run
 from frontend.exports.choice import RunFile, RunFiles, chosen_run
@@ -31,6 +31,12 @@ _OFFERS = {
         "The original files, settings and result. With it, anyone can recompute the figures.",
     ),
 }
+_SERIES = {
+    Export.Kind.CSV: ("CSV with flags", "Says why each removed record is blank."),
+    Export.Kind.WINDOGRAPHER: ("Windographer text", "brightwind reads it too."),
+    Export.Kind.TAB: ("WAsP table", "One height’s frequencies by speed and sector (.tab)."),
+    Export.Kind.TASK43: ("Task 43 CSV", "IEA Wind’s floating lidar format."),
+}
 
 
 def exports(request: HttpRequest, pk: int) -> HttpResponse:
@@ -49,7 +55,7 @@ def exports(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _files(files: RunFiles, making: str | None) -> dict[str, Any]:
     run = files.run
-    items = [RunFile(files, kind) for kind in orders.kinds_for(run)]
+    items = [RunFile(files, kind) for kind in orders.kinds_for(run) if kind in _OFFERS]
     awaited = files.named(making) if making else None
     return {
         "run": run,
@@ -57,6 +63,9 @@ def _files(files: RunFiles, making: str | None) -> dict[str, Any]:
         "offers": [(item, *_OFFERS[item.kind]) for item in items],
         "report": items[0],
         "months": reported_months(run.result)[::-1],
+        "issued": monthly.issued(files.trial.user, run.campaign),
+        "series": [(RunFile(files, kind), *words) for kind, words in _SERIES.items()],
+        "hub_m": run.trial_settings.hub_height_m,
         "awaited": awaited,
         "progress": awaited and state_of(awaited.find()),
     }

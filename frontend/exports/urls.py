@@ -10,6 +10,7 @@ _trial = [
     path("report/", tab.exports, name="trial-exports"),
     path("report/details/", cover.edit, name="trial-exports-details"),
     path("report/logo.png", cover.logo, name="trial-exports-logo"),
+    path("report/monthly/<int:report>.pdf", files.monthly_pdf, name="trial-exports-monthly"),
     path("report/<kind>", files.file, name="trial-exports-file"),
     path("report/<kind>/progress/", files.progress, name="trial-exports-progress"),
     path("history/compare/", comparing.compare, name="trial-history-compare"),

@@ -93,10 +93,10 @@ def _document(trial: TrialPage, side: str) -> HttpResponse:
 
 
 def _series(trial: TrialPage, side: str) -> StreamingHttpResponse:
-    found = runs.series(trial.run)[Side.values.index(side)] if trial.run else None
+    found = runs.raw_records(trial.run, side) if trial.run else None
     if found is None:
         raise ValidationError(f"The newest result holds no records of the {side}.")
-    name, pieces = floating_lidar_file(found.frame, _identity(trial, side))
+    name, pieces = floating_lidar_file(found, _identity(trial, side))
     return StreamingHttpResponse(pieces, "text/csv; charset=utf-8", headers=attachment(name))
 
 

@@ -8,10 +8,12 @@ import click
 
 COMMANDS = {
     "serve": ("serve", "Run the web application and its jobs."),
-    "read": ("read", "Say what instrument files hold, or print them as CSV."),
+    "read": ("read", "Say what instrument files hold, or print their raw records as CSV."),
     "exclusions": ("exclusions", "Turn a Windographer or brightwind log into events."),
     "task43": ("task43", "Import and export IEA Wind Task 43 documents."),
     "verify": ("verify", "Analyse a trial file, with no database or server."),
+    "export": ("export", "Write the cleaned series for other wind software."),
+    "monthly": ("monthly", "Write a deployment's monthly report."),
     "simulate": ("simulate", "Write a simulated trial to try things on."),
     "reproduce": ("reproduce", "Recompute an evidence bundle."),
     "drift": ("drift", "Compare a unit's verifications before and after a deployment."),

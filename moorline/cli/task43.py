@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from campaigns.analysis.case import run_case
 from campaigns.analysis.settings.sides import Side, SideName
 from campaigns.analysis.task43.certificate import read_certificate
 from campaigns.analysis.task43.export import Identity, floating_lidar_file, station_document
@@ -14,7 +15,10 @@ from campaigns.errors import InputError
 from campaigns.readers.files.originals import from_path
 from campaigns.readers.merge import read_side
 from campaigns.readers.series import Series
-from moorline.cli.trial_parts import FILE, print_toml, side_of, side_option
+from campaigns.readers.windows import Windows
+from campaigns.reports.series.formats import task43_file
+from moorline.analysing import cleaned_records, naming_file
+from moorline.cli.trial_parts import FILE, print_toml, side_of, side_option, write_file
 from moorline.trialfile import load_case
 
 _schema_option = click.option("--schema", type=FILE, help="Check against this JSON schema too.")
@@ -73,6 +77,9 @@ def certificate(document: Path, column: str | None, schema: Path | None) -> None
 @click.option("--organisation", required=True, help="The author's.")
 @click.option("--serial", help="The station's serial number, if its files name none.")
 @click.option("--oem", default="", help="The station's maker, for the file name.")
+@click.option(
+    "--cleaned", is_flag=True, help="The device's cleaned series in place of the raw one."
+)
 def export(
     trial: Path,
     side: SideName,
@@ -81,13 +88,21 @@ def export(
     organisation: str,
     serial: str | None,
     oem: str,
+    cleaned: bool,
 ) -> None:
-    """Write a side's station metadata, and its series in the floating lidar format."""
+    """Write a side's station metadata, and its raw series in the floating lidar format."""
     case = load_case(trial)
     settings, files = side_of(case, side, trial)
     if side == "reference" and not settings.kind:
         raise InputError('set reference.kind to "mast" or "lidar"', file=str(trial))
-    series = read_side(files, settings.read_options(), settings.serials)
+    if cleaned and side != "device":
+        raise InputError("only the device has a cleaned series; leave out --cleaned")
+    with naming_file(trial):
+        records = cleaned_records(run_case(case), trial) if cleaned else None
+    if records:
+        series = records.series.comparison.device.timeline.series
+    else:
+        series = read_side(files, settings.read_options(), settings.serials)
     serial = serial or "+".join(dict.fromkeys(s for one in series.sources for s in one.serials))
     if not serial:
         raise InputError("its files name no serial number; give --serial", file=str(trial))
@@ -99,25 +114,29 @@ def export(
         oem=oem,
         notes="Simulated data." if case.settings.simulated else "",
     )
-    name, table = floating_lidar_file(series.frame, identity)
+    name, table = (
+        task43_file(records, identity)
+        if records
+        else floating_lidar_file(Windows.of(series.frame), identity)
+    )
+    write_file(out / name, (piece.encode() for piece in table))
+    start = series.frame.index[0].to_pydatetime()
+    if records:
+        # The metadata describe the written file, so that nobody applies the corrections twice.
+        settings, files = Side(datum=settings.datum, north=settings.north), (from_path(out / name),)
+        start = records.series.grid.time(0)
     document = station_document(
         settings,
         files,
         identity,
-        start=series.frame.index[0].to_pydatetime(),
+        start=start,
         author=author,
         organisation=organisation,
         now=datetime.now(UTC),
     )
-    metadata = json.dumps(document, indent=2) + "\n"
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        for path, pieces in ((out / name, table), (out / f"{side}-station.json", [metadata])):
-            with path.open("w", encoding="utf-8", newline="") as file:
-                file.writelines(pieces)
-            click.echo(path)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", file=str(out)) from error
+    metadata = out / f"{side}-station.json"
+    write_file(metadata, [json.dumps(document, indent=2).encode(), b"\n"])
+    click.echo(f"{out / name}\n{metadata}")
 
 
 def _position(side: Side, series: Series, name: SideName, trial: Path) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
@@ -24,6 +25,22 @@ def side_of(case: Case, name: SideName, trial: Path) -> tuple[Side, tuple[Origin
     if not files:
         raise InputError(f"it lists no files for the {name}", file=str(trial))
     return side, files
+
+
+def write_file(path: Path, pieces: Iterable[bytes]) -> None:
+    """An earlier file of that name is replaced only once the new one is whole."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if path.is_symlink() or (path.exists() and not path.is_file()):  # such as /dev/stdout
+            with path.open("wb") as file:
+                file.writelines(pieces)
+            return
+        with TemporaryDirectory(prefix=".moorline-", dir=path.parent) as unfinished:
+            with (draft := Path(unfinished, path.name)).open("wb") as file:
+                file.writelines(pieces)
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", file=str(path)) from None
 
 
 def print_toml(data: dict[str, Any], notes: Iterable[str] = ()) -> None:

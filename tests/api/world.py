@@ -13,6 +13,9 @@ from campaigns.simulation.motion.buoy import Sea
 from campaigns.simulation.motion.instruments import Scanner
 from campaigns.simulation.motion.scenario import Scenario, as_csv
 from campaigns.simulation.motion.wind import Wind
+from campaigns.storage import blobs
+from campaigns.trials.exports.models import MonthlyReport
+from campaigns.trials.models import Run
 from campaigns.trials.services.campaigns import create_campaign
 from campaigns.trials.services.participants import add_participant
 from tests.api.calling import Caller
@@ -187,6 +190,14 @@ class World:
         sent = self.add("compensation", "trials/{moving}/compensations/", files)
         self.ids["motion_file"] = sent["files"][0]["id"]
 
+    def _monthly_report(self):
+        """As a row, since the deployment's month is long past."""
+        run = Run.objects.filter(campaign=self.ids["deployment"]).first()
+        month = {"start": run.result.period.start, "end": run.result.period.end}
+        pdf = blobs.store(b"%PDF monthly").sha256
+        report = MonthlyReport.objects.create(campaign=run.campaign, run=run, file=pdf, **month)
+        self.ids["monthly"] = report.pk
+
     def _outputs(self):
         run_pending()
         classed = f"trials/{self.ids['classed']}/"
@@ -196,6 +207,7 @@ class World:
         self.add("_", "trials/{trial}/review/", {"action": "submit"})
         bundle = self.add("_", "trials/{trial}/exports/", {"kind": "bundle.zip"})
         self.ids["run"] = bundle["run"]
+        self._monthly_report()
         run_pending()
         self.bundle = content_of(self.owner.get(bundle["url"]))
         self.add("imported", "imports/", {"file": file(self.bundle, "bundle.zip")})

@@ -15,6 +15,7 @@ SIGNATURES = {
     "assess_kpis": "(settings, device, reference=None, *, now=None)",
     "assess_uncertainty": "(settings, result, upstream=None)",
     "hand_down": "(result)",
+    "cleaned_series": "(trial_file, height_m=None)",
 }
 # A flag that takes a value ends in "=", followed by its choices if it has any.
 USAGE = {
@@ -24,9 +25,11 @@ USAGE = {
     "exclusions": "LOG TRIAL --side=device|reference --date-order=dmy|mdy",
     "task43 certificate": "DOCUMENT --column= --schema=",
     "task43 export": "TRIAL --side=device|reference --out= --author= --organisation= --serial= "
-    "--oem=",
+    "--oem= --cleaned",
     "task43 station": "DOCUMENT --side=device|reference --files= --location= --schema=",
     "verify": "TRIAL --json --out= --require=stage2|stage3",
+    "export": "TRIAL --format=csv|windographer|tab --out= --height=",
+    "monthly": "TRIAL --month= --out=",
     "simulate": "FOLDER --days= --slope= --seed=",
     "reproduce": "BUNDLE --all",
     "drift": "BEFORE AFTER --json",

@@ -13,7 +13,7 @@ from pydantic import TypeAdapter
 
 import moorline
 from campaigns.analysis.settings.sides import Side
-from campaigns.analysis.task43 import export, model
+from campaigns.analysis.task43 import model
 from campaigns.analysis.task43.certificate import read_certificate
 from campaigns.analysis.task43.documents import Part, refuse_if_misspelt
 from campaigns.analysis.task43.export import Identity, floating_lidar_file, station_document
@@ -21,6 +21,7 @@ from campaigns.analysis.task43.station import read_station
 from campaigns.errors import InputError
 from campaigns.readers.columns.signals import UNITS
 from campaigns.readers.files.originals import from_path
+from campaigns.readers.windows import Windows
 from moorline.cli.task43 import command
 from tests.needs import sample
 from tests.readers.files import TEXTS, assert_planted, codes, original, own, read
@@ -87,7 +88,7 @@ def test_a_loggers_wrong_offset_becomes_a_correction_dated_in_utc():
 def test_a_vane_offset_that_the_logger_applied_is_not_added_again():
     side = station(load(MAST)).side
     assert not [change for change in side.corrections if "direction" in change.columns[0]]
-    assert side.sensors[0].model_dump() == {
+    assert side.sensors[0].model_dump(exclude_none=True) == {
         "column": "speed@80:N",
         "boom_deg": 360,
         "class_number": 1.2,
@@ -244,8 +245,10 @@ def every_signal(names=EVERY_SIGNAL):
 )
 def test_an_exported_series_reads_back_exactly(kind, names, monkeypatch):
     frame = read(every_signal(names)).frame
-    monkeypatch.setattr(export, "_ROWS_IN_A_PIECE", 2)
-    text = "".join(floating_lidar_file(frame, Identity("North", "B 7", kind, 55.2, 7.1))[1])
+    monkeypatch.setattr("campaigns.readers.own_csv._ROWS_IN_A_PIECE", 2)
+    text = "".join(
+        floating_lidar_file(Windows.of(frame), Identity("North", "B 7", kind, 55.2, 7.1))[1]
+    )
     again = read(text)
     kept = frame.drop(columns=["precipitation", "fuel_level"], errors="ignore")
     pd.testing.assert_frame_equal(again.frame, kept, check_exact=True)
@@ -254,7 +257,7 @@ def test_an_exported_series_reads_back_exactly(kind, names, monkeypatch):
 
 
 def test_an_exported_series_meets_the_header_schema_and_the_models_terms():
-    name, pieces = floating_lidar_file(read(every_signal()).frame, BUOY)
+    name, pieces = floating_lidar_file(Windows.of(read(every_signal()).frame), BUOY)
     text = "".join(pieces)
     header, end = json.JSONDecoder().raw_decode(text)
     jsonschema.validate(header, load(FILE_SCHEMA))

@@ -9,8 +9,6 @@ from datetime import UTC, datetime, timedelta
 from itertools import chain
 from typing import Any, Literal
 
-import pandas as pd
-
 from campaigns.analysis.settings.sides import Correction, Side
 from campaigns.analysis.task43.station import DATUMS
 from campaigns.errors import InputError
@@ -18,14 +16,15 @@ from campaigns.readers.columns.signals import UNITS, WIND_SIGNALS, Column, parse
 from campaigns.readers.columns.units import known_unit
 from campaigns.readers.files.originals import Original
 from campaigns.readers.formats.task43 import SIGNALS
-from campaigns.readers.own_csv import to_csv
+from campaigns.readers.own_csv import csv_rows
 from campaigns.readers.survey import survey
 from campaigns.readers.times.zones import parse_zone
+from campaigns.readers.windows import Windows
 
 MODEL_VERSION = "1.3.0-2024.03"
 FILE_FORMAT_VERSION = "1.0.0-2025.05"
 
-_ROWS_IN_A_PIECE = 5_000
+_RAW = "Raw, from Moorline. Heights and readings are as logged, before any offset or correction."
 _TYPES = {signal: names for names, signal in reversed(SIGNALS.items())}
 _UNIT_IDS = {"°": "deg", "°C": "deg_C", "": "-", "°F": "deg_F", "kn": "knots"}
 _MODEL_UNITS = {"m/s", "cm/s", "mm/s", "mph", "knots", "deg", "deg_C", "deg_F", "K", "%", "hPa"}
@@ -47,20 +46,22 @@ class Identity:
     notes: str = ""
 
 
-def floating_lidar_file(frame: pd.DataFrame, identity: Identity) -> tuple[str, Iterator[str]]:
-    """The suggested name, and in pieces the text of a series as logged: in UTC, but uncorrected."""
+def floating_lidar_file(
+    records: Windows, identity: Identity, about: str = _RAW
+) -> tuple[str, Iterator[str]]:
+    """The suggested name, and in pieces the text of a series. `about` says what was done to it."""
     serial = _token(identity.serial)
     names = {
         name: "__".join(parts)
-        for name in frame.columns
+        for name in records.columns
         if (parts := _name_parts(parse_column(name), identity, serial))
     }
-    if frame.empty or not names:
+    if not names:
         raise InputError("there are no records that the Task 43 format can hold")
-    left_out = ", ".join(name for name in frame.columns if name not in names)
+    left_out = ", ".join(name for name in records.columns if name not in names)
     notes = [
         identity.notes,
-        "Written by Moorline. Heights and readings are as logged, before any offset or correction.",
+        about,
         f"The format has no place for: {left_out}." if left_out else "",
     ]
     header = {
@@ -82,14 +83,13 @@ def floating_lidar_file(frame: pd.DataFrame, identity: Identity) -> tuple[str, I
         ],
     }
     head = json.dumps(header, indent=2) + "\n" + ",".join(["timestamp", *names.values()]) + "\n"
-    period = (f"{frame.index[end]:%Y-%m-%dT%H_%M_%S}" for end in (0, -1))
+    period = (f"{end:%Y-%m-%dT%H_%M_%S}" for end in (records.first, records.last))
     file_name = "__".join([_token(identity.oem), _token(identity.name), serial, *period]) + ".csv"
-    return file_name, chain([head], _records(frame, list(names)))
+    return file_name, chain([head], _records(records, list(names)))
 
 
-def _records(frame: pd.DataFrame, columns: list[str]) -> Iterator[str]:
-    for start in range(0, len(frame), _ROWS_IN_A_PIECE):
-        text = to_csv(frame.iloc[start : start + _ROWS_IN_A_PIECE][columns]).partition("\n")[2]
+def _records(records: Windows, columns: list[str]) -> Iterator[str]:
+    for text in (rows for frame in records.frames for rows in csv_rows(frame[columns])):
         yield re.sub(r"(?<=,)(?=[,\n])", "NaN", text.replace("Z,", ","))
 
 

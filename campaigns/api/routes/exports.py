@@ -1,9 +1,10 @@
-"""The report, the workbook and the evidence bundle, and trials made from a bundle."""
+"""Reports, workbooks, evidence bundles and the cleaned series, and trials made from a bundle."""
 
 from typing import Any
 from urllib.parse import urlencode
 
-from django.http import FileResponse
+from django.db.models import QuerySet
+from django.http import FileResponse, StreamingHttpResponse
 from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -16,13 +17,13 @@ from campaigns.api.fields import Body, ModelBody, OneFile, own_organisation, tex
 from campaigns.api.problems import ExplainedNotFound
 from campaigns.api.routes.results import OfRuns
 from campaigns.api.routes.trials import TrialSerializer
-from campaigns.api.views import Route, TrialPart, Values, as_original, download, file_of
+from campaigns.api.views import Readable, Route, TrialPart, Values, as_original, download, file_of
 from campaigns.maturity.plain_data import deployment_checks, run_signature
 from campaigns.storage import blobs
 from campaigns.storage.errors import BlobLost
 from campaigns.trials import permissions, runs
-from campaigns.trials.exports import covers, imports, orders, origins
-from campaigns.trials.exports.models import Cover, Export
+from campaigns.trials.exports import covers, imports, monthly, orders, origins
+from campaigns.trials.exports.models import SERIES_FORMATS, Cover, Export, MonthlyReport
 from campaigns.trials.models import Campaign, Purpose
 from campaigns.trials.services.importing import Names
 
@@ -32,6 +33,13 @@ class Order(Body):
     run = serializers.IntegerField(required=False, help_text="The newest, if unset.")
     month = serializers.DateField(
         required=False, help_text="For a deployment's monthly report: the day on which it starts."
+    )
+    height_m = serializers.FloatField(
+        required=False,
+        min_value=1,
+        max_value=1000,
+        help_text="For the cleaned series: only this height, derived if no gate is there. "
+        "`wasp.tab` takes the hub's if unset, and the others every height.",
     )
 
 
@@ -54,7 +62,7 @@ class Exports(OfRuns[Export]):
         },
     )
     def create(self, request: Request, trial_id: int) -> Response:
-        """Order a report, a workbook or an evidence bundle.
+        """Order a report, a workbook, an evidence bundle or the device's cleaned series.
 
         Each is made once. Send the same order again to learn whether it is ready.
         """
@@ -62,16 +70,17 @@ class Exports(OfRuns[Export]):
         export = orders.order(**self._order(wanted))
         query = urlencode(wanted | {"run": export.run_id})
         url = request.build_absolute_uri(f"file/?{query}")
-        state = {"run": export.run_id, "job": export.job_id, "ready": bool(export.file), "url": url}
-        return self.shown(state, 200 if export.file else 202)
+        ready = bool(export.stored)
+        state = {"run": export.run_id, "job": export.job_id, "ready": ready, "url": url}
+        return self.shown(state, 200 if ready else 202)
 
     @extend_schema(parameters=[Order], responses=file_of(*orders.MEDIA_TYPES.values()))
     @action(detail=False)
-    def file(self, request: Request, trial_id: int) -> FileResponse:
+    def file(self, request: Request, trial_id: int) -> StreamingHttpResponse:
         """Download what has been ordered and is ready."""
         wanted = self._order(self.asked(Order))
         export = orders.find(**wanted)
-        if export is None or not export.file:
+        if export is None or not export.stored:
             raise ExplainedNotFound("This file has not been made. Order it, and wait for its job.")
         try:
             return orders.as_download(export)
@@ -83,12 +92,35 @@ class Exports(OfRuns[Export]):
 
     def _order(self, wanted: Values) -> Values:
         run = self.run(wanted.get("run"))
-        if self.token_trial_id is not None and runs.upstream_for(self.user, run):
+        holds_chain = wanted["kind"] not in SERIES_FORMATS
+        if holds_chain and self.token_trial_id is not None and runs.upstream_for(self.user, run):
             raise PermissionDenied("It holds stage one too, but this token is for one trial.")
         # The checks draw on other trials, which a token for one trial may not read.
         checks_of = deployment_checks if self.token_trial_id is None else None
         whose = {"by": self.user, "signature_of": run_signature, "checks_of": checks_of}
-        return {"run": run, "kind": wanted["kind"], "month": wanted.get("month"), **whose}
+        return wanted | whose | {"run": run}
+
+
+class MonthlyReportSerializer(ModelBody[MonthlyReport]):
+    class Meta:
+        model = MonthlyReport
+        fields = ["id", "start", "end", "run", "issued_at"]
+
+
+class MonthlyReports(TrialPart[MonthlyReport], Readable[MonthlyReport]):
+    """The reports that the server has issued for a deployment's months. The newest comes first."""
+
+    model = MonthlyReport
+    serializer_class = MonthlyReportSerializer
+
+    def rows(self) -> QuerySet[MonthlyReport]:
+        return monthly.issued(self.user, self.trial)
+
+    @extend_schema(responses=file_of("application/pdf"))
+    @action(detail=True)
+    def file(self, request: Request, **_: int) -> FileResponse:
+        """Download the report as it was issued."""
+        return monthly.as_download(self.get_object())
 
 
 class CoverSerializer(ModelBody[Cover]):

@@ -1,10 +1,10 @@
 """Runs, their results and records, and what changed between two."""
 
-import io
 import json
+from itertools import chain
 
 from django.db.models import QuerySet
-from django.http import FileResponse, HttpResponse
+from django.http import HttpResponse, StreamingHttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -19,13 +19,13 @@ from campaigns.api.problems import ExplainedNotFound
 from campaigns.api.routes.settings import SETTINGS, WhichSide
 from campaigns.api.routes.trials import SUMMARY, analysis_error
 from campaigns.api.typed import OutputType
-from campaigns.api.views import M, Readable, TrialPart, download, file_of
-from campaigns.readers.own_csv import to_csv
+from campaigns.api.views import M, Readable, TrialPart, file_of
+from campaigns.readers.own_csv import csv_names, csv_rows
 from campaigns.reports.changes import RunChanges
 from campaigns.trials import runs
 from campaigns.trials.exports import comparing
 from campaigns.trials.lineage import lineage
-from campaigns.trials.models import Run, Side
+from campaigns.trials.models import Run
 
 RESULT = OutputType(Result, "Result")
 CHANGES = OutputType(RunChanges, "Changes")
@@ -116,14 +116,20 @@ class Runs(OfRuns[Run], Readable[Run]):
 
     @extend_schema(parameters=[WhichSide], responses=file_of("text/csv"))
     @action(detail=True)
-    def series(self, request: Request, id: int, **_: int) -> FileResponse:
-        """Download one side's records as the run read them, before offsets and filters."""
+    def series(self, request: Request, id: int, **_: int) -> StreamingHttpResponse:
+        """Download one side's raw records, as the run read them: before offsets and filters.
+
+        For the device's cleaned series, order an export.
+        """
         run, side = self.run(id), self.asked(WhichSide)["side"]
-        series = runs.series(run)[Side.values.index(side)]
-        if series is None:
+        records = runs.raw_records(run, side)
+        if records is None:
             raise ExplainedNotFound(f"This run has no {side} records.")
         name = f"run-{id}-{side}{'-simulated' if self.trial.simulated else ''}.csv"
-        return download(io.BytesIO(to_csv(series.frame).encode()), name, "text/csv")
+        rows = (piece for frame in records.frames for piece in csv_rows(frame))
+        headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+        text = chain([csv_names(records.columns)], rows)
+        return StreamingHttpResponse(text, "text/csv", headers=headers)
 
     @extend_schema(parameters=[Earlier], responses={200: CHANGES.ref})
     @action(detail=True)

@@ -188,7 +188,7 @@ def _corrections(subject: Subject) -> Table:
             name,
             moment(each.start) if each.start else "the start",
             moment(each.end) if each.end else "the end",
-            _change(each),
+            correction_text(each),
             each.reason or "none given",
         ]
         for name, _, side in _sides(subject)
@@ -197,7 +197,7 @@ def _corrections(subject: Subject) -> Table:
     return Table("Corrections", [*columns, Column("Change"), Column("Reason")], rows)
 
 
-def _change(correction: Correction) -> str:
+def correction_text(correction: Correction) -> str:
     turn = correction.direction_offset_deg - correction.logger_direction_offset_deg
     factor, added = correction.speed_change
     changes = (

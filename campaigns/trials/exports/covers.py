@@ -81,9 +81,13 @@ def _save(campaign: Campaign, by: User, values: dict[str, str]) -> None:
         audit.save(cover, by=by, campaign_id=locked.pk)
 
 
-def details_of(run: Run, cover: Cover, signed: Signed | None, by: User) -> ReportDetails:
-    """Without the logo. `signed` is the signature on this very run, if there is one."""
-    kept = sources_for(by, run.campaign).filter(added_at__lte=run.created_at)
+def details_of(run: Run, cover: Cover, signed: Signed | None, by: User | None) -> ReportDetails:
+    """Without the logo. `signed` is the signature on this very run, if there is one.
+
+    With no user it is for all who take part, and lists no uploaded tables.
+    """
+    kept = sources_for(by, run.campaign).filter(added_at__lte=run.created_at) if by else None
+    sources = kept.values("name", "sha256", "added_at") if kept is not None else ()
     return ReportDetails(
         number=cover.number,
         issuer=cover.issuer,
@@ -91,7 +95,7 @@ def details_of(run: Run, cover: Cover, signed: Signed | None, by: User) -> Repor
         commentary=cover.commentary,
         facts=tuple(_facts(run, cover, signed)),
         signatures=signatures_of(run, signed),
-        sources=tuple(SourceFile(**row) for row in kept.values("name", "sha256", "added_at")),
+        sources=tuple(SourceFile(**row) for row in sources),
         classification_cautions=tuple(classification_cautions(run)),
         compensation_cautions=tuple(compensation_cautions(run)),
     )

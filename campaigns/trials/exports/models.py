@@ -34,19 +34,68 @@ class Export(models.Model):
         REPORT = "report.pdf", "Report"
         WORKBOOK = "tables.xlsx", "Workbook"
         BUNDLE = "bundle.zip", "Evidence bundle"
+        CSV = "cleaned.csv", "Cleaned series"
+        WINDOGRAPHER = "windographer.txt", "Cleaned series for Windographer"
+        TAB = "wasp.tab", "WAsP frequency table"
+        TASK43 = "task43.csv", "Cleaned series in the Task 43 format"
 
     key = models.CharField(max_length=64, unique=True)
     run = models.ForeignKey(Run, models.PROTECT, related_name="+")
     kind = models.CharField(max_length=20, choices=Kind)
     month = models.DateField(null=True, blank=True)
+    height_m = models.FloatField(null=True, blank=True, help_text="If a series has only one.")
     earlier_stages = models.PositiveSmallIntegerField(help_text="How many of them it discloses.")
     details = models.JSONField()
     logo = BlobField(blank=True)
     job = models.ForeignKey("jobs.Job", models.SET_NULL, null=True, related_name="+")
     file = BlobField(blank=True)
+    packed = models.CharField(
+        max_length=64,
+        blank=True,
+        editable=False,
+        help_text="For a series, in place of `file`: the hash of a compressed copy that expires.",
+    )
+    made_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} of run {self.run_id}"
+
+    @property
+    def stored(self) -> str:
+        """The hash under which it lies in the file store; empty until it is made."""
+        return self.file or self.packed
+
+
+SERIES_FORMATS: dict[str, str] = {
+    Export.Kind.CSV: "csv",
+    Export.Kind.WINDOGRAPHER: "windographer",
+    Export.Kind.TAB: "tab",
+    Export.Kind.TASK43: "task43",
+}
+"""The kinds that hold the cleaned series, each with the name of its format."""
+
+
+class MonthlyReport(models.Model):
+    """A deployment's month that has ended. Once it is issued, it has a `run` and a `file`."""
+
+    campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="+")
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    due_at = models.DateTimeField(
+        null=True, blank=True, db_index=True, help_text="Unset once its job is queued."
+    )
+    run = models.ForeignKey(Run, models.PROTECT, null=True, blank=True, related_name="+")
+    issued_at = models.DateTimeField(null=True, blank=True)
+    file = BlobField(blank=True)
+
+    class Meta:
+        ordering = ["-start"]
+        constraints = [
+            models.UniqueConstraint(fields=["campaign", "start", "end"], name="each_month_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"Report for the month from {self.start:%Y-%m-%d}"
 
 
 class Origin(models.Model):

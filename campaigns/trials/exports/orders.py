@@ -7,7 +7,8 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.http import FileResponse
+from django.http import FileResponse, StreamingHttpResponse
+from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from campaigns.accounts import audit
@@ -18,10 +19,12 @@ from campaigns.jobs.models import Job
 from campaigns.jobs.queue import enqueue
 from campaigns.reports.details import DeploymentChecks
 from campaigns.reports.months import month_starting
+from campaigns.reports.series.formats import height_for
 from campaigns.storage import blobs
 from campaigns.trials import runs
 from campaigns.trials.exports.covers import details_of, shown_cover
-from campaigns.trials.exports.models import Export
+from campaigns.trials.exports.models import SERIES_FORMATS, Export
+from campaigns.trials.exports.series_files import unpacked
 from campaigns.trials.models import Run
 from kpis.maturity.dossier import Signed
 
@@ -30,6 +33,10 @@ MEDIA_TYPES: dict[str, str] = {
     Export.Kind.REPORT: "application/pdf",
     Export.Kind.WORKBOOK: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     Export.Kind.BUNDLE: "application/zip",
+    Export.Kind.CSV: "text/csv",
+    Export.Kind.WINDOGRAPHER: "text/plain",
+    Export.Kind.TAB: "text/plain",
+    Export.Kind.TASK43: "text/csv",
 }
 
 SignatureOf = Callable[[Run], Signed | None]
@@ -45,9 +52,10 @@ def find(
     signature_of: SignatureOf,
     checks_of: ChecksOf | None = None,
     month: date | None = None,
+    height_m: float | None = None,
 ) -> Export | None:
     """What `order` would give, if it has been asked for. It writes nothing."""
-    key = _key(_content(run, kind, by, signature_of, checks_of, month))
+    key = _key(_content(run, kind, by, signature_of, checks_of, month, height_m))
     return Export.objects.select_related("job", "run__campaign").filter(key=key).first()
 
 
@@ -59,19 +67,22 @@ def order(
     signature_of: SignatureOf,
     checks_of: ChecksOf | None = None,
     month: date | None = None,
+    height_m: float | None = None,
 ) -> Export:
-    """The export, with its `file` if that is ready and else with the `job` that makes it.
+    """The export, `stored` if it is ready and else with the `job` that makes it.
 
     A file that is missing or damaged is made again. Access and signature are settled anew on each
     call, so never serve an export by its id.
     """
-    content = _content(run, kind, by, signature_of, checks_of, month)
-    made = Export.objects.filter(key=_key(content)).exclude(file="").first()
-    if made and not blobs.is_intact(made.file):
-        Export.objects.filter(pk=made.pk, job=made.job_id).update(file="", job=None)
+    content = _content(run, kind, by, signature_of, checks_of, month, height_m)
+    if kind in SERIES_FORMATS:
+        height_for(SERIES_FORMATS[kind], run.trial_settings, height_m)
+    made = Export.objects.filter(key=_key(content)).first()
+    if made and made.stored and not blobs.is_intact(made.stored):
+        Export.objects.filter(pk=made.pk, job=made.job_id).update(file="", packed="", job=None)
     with transaction.atomic():
         export, _ = Export.objects.get_or_create(key=_key(content), defaults=content)
-        if export.file or (export.job and export.job.state != Job.State.FAILED):
+        if export.stored or (export.job and export.job.state != Job.State.FAILED):
             return export
         export.job = enqueue(EXPORT, lane=str(run.campaign_id), subject=str(export.pk))
         export.save(update_fields=["job"])
@@ -91,6 +102,7 @@ def _content(
     signature_of: SignatureOf,
     checks_of: ChecksOf | None,
     month: date | None,
+    height_m: float | None,
 ) -> dict[str, Any]:
     visible = runs.runs_for(by, run.campaign).filter(pk=run.pk).exists()
     audit.require(visible, "You may not see this run.")
@@ -98,10 +110,14 @@ def _content(
         raise InputError(f"there is no such export; choose from {', '.join(Export.Kind.values)}")
     refusal = "A bundle holds the reference's files, which a blind trial's OEM may not see."
     audit.require(kind in kinds_for(run), refusal)
+    if height_m is not None and kind not in SERIES_FORMATS:
+        raise InputError("only the cleaned series can be limited to a height")
     if month and kind != Export.Kind.REPORT:
         raise InputError("only the report can be limited to a month")
     if month:
         month_starting(run.result, month)
+    if kind in SERIES_FORMATS:
+        return _series_content(run, kind, height_m)
     cover = shown_cover(run.campaign, blinded=run.cut_at is not None)
     details = details_of(run, cover, signature_of(run), by)
     whole = kind != Export.Kind.BUNDLE and month is None
@@ -114,6 +130,23 @@ def _content(
         "earlier_stages": _disclosed_stages(run, by, with_files=kind == Export.Kind.BUNDLE),
         "details": details.model_dump(mode="json"),
         "logo": cover.logo,
+    }
+
+
+def _series_content(run: Run, kind: str, height_m: float | None) -> dict[str, Any]:
+    """It is the device's alone, and so the same for all who may see the run."""
+    settings, site = run.trial_settings, run.campaign.site
+    if settings.bins:
+        raise InputError("a bin table has no records to export")
+    if kind == Export.Kind.TAB and height_m is None:
+        height_m = settings.hub_height_m
+    position = None if None in (site.latitude, site.longitude) else [site.latitude, site.longitude]
+    return {
+        "run_id": run.pk,
+        "kind": kind,
+        "height_m": None if height_m is None else round(float(height_m), 3),
+        "earlier_stages": 0,
+        "details": {"site_position": position},
     }
 
 
@@ -132,11 +165,21 @@ def _disclosed_stages(run: Run, user: User, *, with_files: bool) -> int:
 def file_name(export: Export) -> str:
     campaign = export.run.campaign
     parts = (slugify(campaign.name, allow_unicode=True)[:80], f"run-{export.run_id}", export.month)
-    return "-".join(str(part) for part in (*parts, export.kind) if part)
+    height = f"{export.height_m:g}m" if export.height_m else ""
+    # Moorline's CSV has no other place to say so.
+    label = "simulated" if export.packed and export.run.trial_settings.simulated else ""
+    return "-".join(str(part) for part in (*parts, label, height, export.kind) if part)
 
 
-def as_download(export: Export) -> FileResponse:
+def as_download(export: Export) -> StreamingHttpResponse:
     """Raises BlobLost if the file is missing or damaged. `order` then makes it again."""
+    if export.packed:
+        disposition = content_disposition_header(as_attachment=True, filename=file_name(export))
+        return StreamingHttpResponse(
+            unpacked(blobs.open_blob(export.packed)),
+            MEDIA_TYPES[export.kind],
+            headers={"Content-Disposition": disposition},
+        )
     return FileResponse(
         blobs.open_blob(export.file),
         as_attachment=True,

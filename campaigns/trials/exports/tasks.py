@@ -1,35 +1,69 @@
-"""The job that makes a report, a workbook or a bundle."""
+"""The jobs that make an ordered file and a monthly report, and the chores behind them."""
 
 from dataclasses import replace
+from datetime import timedelta
 from tempfile import TemporaryFile
 from typing import BinaryIO
 
 from django.conf import settings
+from django.utils import timezone
 
 from campaigns.analysis.case import Case
 from campaigns.analysis.result.trial import Result
 from campaigns.analysis.uncertainty.chain import disclose
 from campaigns.jobs.attempt import Attempt
-from campaigns.jobs.registry import job_kind
+from campaigns.jobs.registry import job_kind, periodic
+from campaigns.presentation.blocks import Banner
 from campaigns.presentation.subject import Subject
 from campaigns.reports.bundle.contents import write_bundle
 from campaigns.reports.details import ReportDetails
 from campaigns.storage import blobs
 from campaigns.trials import runs
-from campaigns.trials.exports.models import Export
+from campaigns.trials.exports import covers, monthly, series_files
+from campaigns.trials.exports.models import SERIES_FORMATS, Export, MonthlyReport
 from campaigns.trials.exports.orders import EXPORT
 from campaigns.trials.models import Run
+
+periodic(every=timedelta(minutes=1))(monthly.queue_due)
+periodic(every=timedelta(hours=6))(series_files.remove_expired)
 
 
 @job_kind(EXPORT, label="Make an export", background=True)
 def make_export(attempt: Attempt) -> None:
     export = Export.objects.select_related("run").get(pk=attempt.job.subject)
+    is_series = export.kind in SERIES_FORMATS
     with TemporaryFile(dir=settings.DATA_DIR) as file:
-        _write(export, file, attempt)
+        (_write_series if is_series else _write)(export, file, attempt)
         attempt.progress(0.9, "Storing the file")
-        export.file = blobs.store(file).sha256
+        stored = {"packed" if is_series else "file": blobs.store(file).sha256}
     with attempt.commit():
-        export.save(update_fields=["file"])
+        Export.objects.filter(pk=export.pk).update(made_at=timezone.now(), **stored)
+
+
+@job_kind(monthly.MONTHLY_REPORT, label="Issue a monthly report", background=True)
+def issue_monthly_report(attempt: Attempt) -> None:
+    """From the newest run, and with no earlier stage, since all who take part may read it."""
+    from campaigns.reports.monthly import month_report
+    from campaigns.reports.pdf import render_pdf
+
+    report = MonthlyReport.objects.filter(pk=attempt.job.subject, file="").first()
+    if report is None or (run := report.campaign.latest_run) is None:
+        return
+    cover = covers.cover_of(run.campaign)
+    logo = blobs.read_blob(cover.logo, "the logo") if cover.logo else None
+    details = covers.details_of(run, cover, None, None).model_copy(update={"logo": logo})
+    document = month_report(_subject(run, run.result), details, report.start.date())
+    stored = blobs.store(render_pdf(document))
+    headline = next(block.text for block in document.summary if isinstance(block, Banner))
+    with attempt.commit():
+        monthly.publish(report, run, stored.sha256, headline)
+
+
+def _write_series(export: Export, target: BinaryIO, attempt: Attempt) -> None:
+    attempt.progress(0.1, "Reading the records")
+    subject = _subject(export.run, export.run.result)
+    attempt.progress(0.4, "Writing the cleaned records")
+    series_files.write_packed(export, subject, target)
 
 
 def _write(export: Export, target: BinaryIO, attempt: Attempt) -> None:
@@ -49,17 +83,22 @@ def _write(export: Export, target: BinaryIO, attempt: Attempt) -> None:
         write_bundle(_case(run, export.earlier_stages), result, details, target)
         return
     attempt.progress(0.1, "Pairing the records")
-    comparison = None if result.kind == "table" else runs.comparison(run)
-    if warning := runs.records_warning(run):
-        result = result.model_copy(update={"warnings": (warning, *result.warnings)})
-    subject = Subject(run.trial_settings, result, comparison)
+    subject = _subject(run, result)
     attempt.progress(0.4, f"Writing the {export.get_kind_display().lower()}")
     if export.kind == Export.Kind.WORKBOOK:
-        write_workbook(campaign_report(subject, details), paired_records(comparison), target)
+        records = paired_records(subject.comparison)
+        write_workbook(campaign_report(subject, details), records, target)
     elif export.month:
         target.write(render_pdf(month_report(subject, details, export.month)))
     else:
         target.write(render_pdf(campaign_report(subject, details)))
+
+
+def _subject(run: Run, result: Result) -> Subject:
+    comparison = None if result.kind == "table" else runs.comparison(run)
+    if warning := runs.records_warning(run):
+        result = result.model_copy(update={"warnings": (warning, *result.warnings)})
+    return Subject(run.trial_settings, result, comparison)
 
 
 def _result(run: Run, earlier_stages: int) -> Result:

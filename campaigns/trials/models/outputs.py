@@ -153,6 +153,7 @@ class Notice(models.Model):
         COVERAGE_COMPLETE = "coverage_complete", "Coverage complete"
         RELEASED_CHANGE = "released_change", "Change in a released period"
         REVIEW = "review", "Review"
+        MONTHLY_REPORT = "monthly_report", "Monthly report"
         ACCESS_GIVEN = "access_given", "Access given"
         ACCESS_ENDED = "access_ended", "Access ended"
 

@@ -1,0 +1,1 @@
+"""The cleaned series as files for other wind software."""

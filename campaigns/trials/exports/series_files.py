@@ -1,0 +1,77 @@
+"""Keeping the files of a cleaned series, which are large and follow each new run.
+
+They are stored compressed and only for a week, and are made again when someone asks. No backup
+holds them.
+"""
+
+import gzip
+import weakref
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import BinaryIO
+
+from django.utils import timezone
+
+from campaigns.analysis.task43.export import Identity
+from campaigns.analysis.wording import key_text
+from campaigns.errors import InputError
+from campaigns.fleet.models import DeviceType
+from campaigns.presentation.blocks import moment
+from campaigns.presentation.subject import Subject
+from campaigns.reports.series.formats import WRITERS, task43_file
+from campaigns.reports.series.records import CleanedRecords
+from campaigns.storage import blobs
+from campaigns.trials.exports.models import SERIES_FORMATS, Export
+from campaigns.trials.models import Run
+from campaigns.trials.run_names import RunNames
+
+KEPT = timedelta(days=7)
+
+
+def write_packed(export: Export, subject: Subject, target: BinaryIO) -> None:
+    run, site = export.run, export.details["site_position"]
+    name = f"{run.pk}, made on {moment(run.created_at)} UTC"
+    records = CleanedRecords.of(subject, name, export.height_m, site and (site[0], site[1]))
+    if export.kind == Export.Kind.TASK43:
+        _, pieces = task43_file(records, _identity(run, records))
+    else:
+        pieces = WRITERS[SERIES_FORMATS[export.kind]](records)
+    # With the key in its header, no other stored file has these bytes, so they can be removed.
+    with gzip.GzipFile(export.key, "wb", compresslevel=1, fileobj=target) as packed:
+        packed.writelines(piece.encode() for piece in pieces)
+
+
+def unpacked(file: BinaryIO) -> Iterator[bytes]:
+    """The text in pieces. It closes the file, also if nobody reads them."""
+
+    def pieces() -> Iterator[bytes]:
+        with gzip.open(file) as text:
+            while piece := text.read(2**18):
+                yield piece
+
+    found = pieces()
+    weakref.finalize(found, file.close)
+    return found
+
+
+def remove_expired() -> None:
+    expired = Export.objects.exclude(packed="").filter(made_at__lt=timezone.now() - KEPT)
+    for pk, sha256 in expired.values_list("pk", "packed"):
+        blobs.remove(sha256)
+        # Someone may have found the file gone, and ordered it again.
+        Export.objects.filter(pk=pk, packed=sha256).delete()
+
+
+def _identity(run: Run, records: CleanedRecords) -> Identity:
+    if records.position is None:
+        keys = key_text("device.latitude_deg", "device.longitude_deg")
+        raise InputError(f"Task 43 needs a position; give one in the device's settings {keys}")
+    names = RunNames.of(run)
+    floats = run.campaign.unit.device_type.kind == DeviceType.Kind.FLS
+    return Identity(
+        f"{names.device_type} {names.unit}",
+        names.unit,
+        "floating_lidar" if floats else "lidar",
+        *records.position,
+        oem=names.maker,
+    )

@@ -1,0 +1,41 @@
+"""`moorline export`: the device's cleaned series, for other wind software."""
+
+from pathlib import Path
+
+import click
+
+from campaigns.analysis.case import run_case
+from campaigns.reports.series.formats import WRITERS, height_for
+from moorline.analysing import cleaned_records, naming_file
+from moorline.cli.trial_parts import FILE, write_file
+from moorline.trialfile import load_case
+
+
+@click.command()
+@click.argument("trial", type=FILE)
+@click.option(
+    "--format",
+    "name",
+    type=click.Choice(list(WRITERS)),
+    default="csv",
+    show_default=True,
+    help="Moorline's CSV with flags, text for Windographer and brightwind, or a WAsP table.",
+)
+@click.option("--out", type=FILE, required=True, help="The file to write.")
+@click.option(
+    "--height",
+    type=float,
+    metavar="METRES",
+    help="Only this height, derived if no gate is there. For tab, the hub's if unset.",
+)
+def command(trial: Path, name: str, out: Path, height: float | None) -> None:
+    """Write the corrected and cleaned series of the device in the trial file TRIAL."""
+    case = load_case(trial)
+    with naming_file(trial):
+        height = height_for(name, case.settings, height)
+        outcome = run_case(case)
+        records = cleaned_records(outcome, trial, height)
+        write_file(out, (piece.encode() for piece in WRITERS[name](records)))
+    for warning in outcome.result.warnings:
+        click.echo(f"Warning: {warning.message}", err=True)
+    click.echo("\n".join(records.notes()))
