@@ -6,32 +6,102 @@ on north.
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from kpis.arrays import FloatArray, IntArray
-from kpis.availability import SLOTS_PER_DAY
-from kpis.bins import bin_counts, bin_means
+from kpis.arrays import BoolArray, FloatArray, IntArray
+from kpis.availability import SLOTS_PER_DAY, SLOTS_PER_HOUR
 from kpis.conditions import sector_of
 from kpis.fits import ratio
 
 SECTORS = 12
 DAYS_IN_MONTH = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
+LAPSE_K_PER_M = 0.0065
+
+_DENSITY_EXPONENT = 9.80665 / (287.05 * LAPSE_K_PER_M) - 1
 _QUANTILE_90 = 1.28
 _SHAPES = (0.2, 50.0)
 
 
-def frequency_table(speed: FloatArray, direction: FloatArray, sectors: int = SECTORS) -> IntArray:
+@dataclass(frozen=True, eq=False)
+class ClimateTable:
+    """Totals by speed bin (rows) and sector (columns), from which most of a climate follows.
+
+    The rows run to the highest bin with a record. A last column holds those without a direction.
+    """
+
+    counts: IntArray
+    speed_sums: FloatArray
+    ti_counts: IntArray
+    ti_sums: FloatArray
+    ti_squares: FloatArray
+
+    @classmethod
+    def of(cls, speed: FloatArray, direction: FloatArray | None, ti: FloatArray | None) -> Self:
+        """Takes finite speeds, with their directions and TI [-], either of which may be NaN."""
+        cells = speed.astype(np.int64)
+        shape = (int(cells.max(initial=-1)) + 1, SECTORS + 1)
+        cells *= SECTORS + 1
+        cells += SECTORS if direction is None else sector_of(direction, SECTORS)
+
+        def totals(index: IntArray, weights: FloatArray | None = None) -> FloatArray:
+            return np.bincount(index, weights, shape[0] * shape[1]).reshape(shape)
+
+        counts = totals(cells).astype(np.int64)
+        if ti is None:
+            return cls(counts, totals(cells, speed), 0 * counts, *np.zeros((2, *shape)))
+        missing = np.flatnonzero(np.isnan(ti))
+        if missing.size:
+            ti = ti.copy()
+            ti[missing] = 0
+        known = counts - totals(cells[missing]).astype(np.int64)
+        return cls(counts, totals(cells, speed), known, totals(cells, ti), totals(cells, ti * ti))
+
+    def ti_by_speed(self) -> tuple[IntArray, FloatArray, FloatArray]:
+        """The count, the mean and the representative TI [-] in each speed bin.
+
+        Representative TI is the mean plus 1.28 standard deviations. Source: Fugro (2023), 1.1.
+        """
+        n = self.ti_counts.sum(axis=1)
+        mean = ratio(self.ti_sums.sum(axis=1), n.astype(np.float64))
+        squares = np.maximum(self.ti_squares.sum(axis=1) - n * mean * mean, 0)
+        return n, mean, mean + _QUANTILE_90 * np.sqrt(ratio(squares, n - 1.0))
+
+    def ti_by_sector(self, from_ms: int) -> FloatArray:
+        """The mean TI [-] in each column, of the records from this speed up."""
+        n = self.ti_counts[from_ms:].sum(axis=0)
+        return ratio(self.ti_sums[from_ms:].sum(axis=0), n.astype(np.float64))
+
+
+def frequency_table(speed: FloatArray, direction: FloatArray) -> IntArray:
     """Count the records that have a speed and a direction, by speed bin (rows) and sector.
 
     The rows run from 0 m/s to the highest bin with a record. This is the table of a WAsP .tab file.
     """
     known = np.isfinite(speed + direction)
-    bins = speed[known].astype(np.int64)
-    rows = int(bins.max(initial=-1)) + 1
-    cells = bins * sectors + sector_of(direction[known], sectors)
-    return bin_counts(cells, rows * sectors).reshape(rows, sectors)
+    return ClimateTable.of(speed[known], direction[known], None).counts[:, :SECTORS]
+
+
+def hourly_totals(
+    speed: FloatArray, usable: BoolArray, first: int
+) -> tuple[FloatArray, FloatArray]:
+    """The count and the sum of the usable speeds in each clock hour. `first` is the first slot."""
+    lead = first % SLOTS_PER_HOUR
+    hours = -(-(lead + speed.size) // SLOTS_PER_HOUR)
+    padded = np.zeros((2, hours * SLOTS_PER_HOUR))
+    padded[0, lead : lead + speed.size] = usable
+    np.copyto(padded[1, lead : lead + speed.size], speed, where=usable)
+    counts, sums = padded.reshape(2, hours, SLOTS_PER_HOUR) @ np.ones(SLOTS_PER_HOUR)
+    return counts, sums
+
+
+def means_by_hour(counts: FloatArray, sums: FloatArray, first: int) -> FloatArray:
+    """The mean speed in each hour of the day (UTC), from `hourly_totals`."""
+    hour = np.resize(np.roll(np.arange(24), -(first // SLOTS_PER_HOUR)), counts.size)
+    return ratio(np.bincount(hour, sums, 24), np.bincount(hour, counts, 24))
 
 
 def weibull_fit(speed: FloatArray) -> tuple[float, float]:
@@ -67,31 +137,27 @@ def weibull_shares(scale_ms: float, shape: float, edges_ms: FloatArray) -> Float
     return -np.diff(np.exp(-((edges_ms / scale_ms) ** shape)))
 
 
-def mean_of_monthly_means(months: Sequence[int], counts: IntArray, means_ms: FloatArray) -> float:
+def mean_of_monthly_means(months: Sequence[int], counts: FloatArray, sums_ms: FloatArray) -> float:
     """A year's mean speed [m/s], with no weight on the seasons that were measured more often.
 
-    Takes each measured month's number (1 to 12), records and mean. Each calendar month is pooled
+    Takes each measured month's number (1 to 12), records and sum. Each calendar month is pooled
     over the years and weighted by its days. NaN if one has under half of one month's records.
     """
     index = np.array(months, np.int64) - 1
     records = np.bincount(index, counts, 12)
     if (records < DAYS_IN_MONTH * SLOTS_PER_DAY / 2).any():
         return math.nan
-    pooled = np.bincount(index, np.nan_to_num(means_ms) * counts, 12) / records
+    pooled = np.bincount(index, sums_ms, 12) / records
     return float(pooled @ DAYS_IN_MONTH / DAYS_IN_MONTH.sum())
 
 
-def ti_by_bin(
-    index: IntArray, ti: FloatArray, size: int
-) -> tuple[IntArray, FloatArray, FloatArray]:
-    """The count, the mean and the representative value of finite TI [-] in each of `size` bins.
+def density_aloft(density: float, temperature_c: float, from_m: float, to_m: float) -> float:
+    """Carry an air density [kg/m³] to another height, in air that cools by 6.5 K per km.
 
-    Representative TI is the mean plus 1.28 standard deviations. Source: Fugro (2023), 1.1.
+    That is the lapse rate of the standard atmosphere.
     """
-    counts = bin_counts(index, size)
-    mean = bin_means(index, ti, counts)
-    spread = np.maximum(bin_means(index, ti * ti, counts) - mean * mean, 0)
-    return counts, mean, mean + _QUANTILE_90 * np.sqrt(ratio(spread * counts, counts - 1.0))
+    cooling = 1 - LAPSE_K_PER_M * (to_m - from_m) / (temperature_c + 273.15)
+    return float(density * cooling**_DENSITY_EXPONENT)
 
 
 def profile_shear(heights_m: Sequence[float], means_ms: Sequence[float]) -> float:

@@ -3,6 +3,8 @@
 The power law through two heights is that of the OWA Roadmap (2018), Appendix 1, KPI A.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from kpis.arrays import FloatArray
@@ -32,7 +34,7 @@ def value_between(lower: FloatArray, upper: FloatArray, weight: Weight) -> Float
 
 
 def prediction_error(
-    heights_m: tuple[float, float, float], lower: FloatArray, inner: FloatArray, upper: FloatArray
+    heights_m: Sequence[float], lower: FloatArray, inner: FloatArray, upper: FloatArray
 ) -> float:
     """The relative error [-] of a gate's mean speed, when predicted from its two neighbours.
 

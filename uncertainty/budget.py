@@ -46,3 +46,20 @@ def weighted(u_ms: FloatArray, speed_ms: FloatArray, records: FloatArray) -> tup
     """
     u_mean = float(np.average(u_ms, weights=records))
     return u_mean, 100 * u_mean / float(np.average(speed_ms, weights=records))
+
+
+def extended(
+    u_pct: Mapping[float, float], bins_ms: FloatArray, speed_sums: FloatArray
+) -> tuple[float, float]:
+    """Extend the uncertainty [%] of the calibrated bins, by centre, to all records.
+
+    Takes the sum of the speeds [m/s] in every bin. Gives the share [%] of the mean speed that comes
+    from the other bins, and the uncertainty [%] of the whole mean if each of those takes the per
+    cent of the nearest calibrated bin. The rule is Moorline's own.
+    """
+    centres, percents = np.array(sorted(u_pct.items())).T
+    apart = np.abs(bins_ms[:, None] - centres)
+    outside = speed_sums[apart.min(axis=1) > 0].sum() / speed_sums.sum()
+    return 100 * float(outside), float(
+        np.average(percents[apart.argmin(axis=1)], weights=speed_sums)
+    )

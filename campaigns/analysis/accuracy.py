@@ -237,22 +237,44 @@ def bin_statistics(x: FloatArray, y: FloatArray, *, trimmed: bool) -> tuple[BinS
     )
 
 
-def distribution(speeds: FloatArray, *, trimmed: bool) -> tuple[SpeedShare, ...]:
-    """Valid device speeds in the same bins."""
+def distribution(
+    speeds: FloatArray, *, trimmed: bool
+) -> tuple[tuple[SpeedShare, ...], tuple[SpeedShare, ...]]:
+    """Valid device speeds in the same bins, and then all those below them and all those above."""
     index = half_metre_bin(speeds, trimmed=trimmed)
     counts = bin_counts(index, CENTRES_MS.size)
     rows = zip(CENTRES_MS, counts, bin_means(index, speeds, counts), strict=True)
-    return tuple(SpeedShare(bin_ms=float(c), n=int(n), mean_ms=float(mean)) for c, n, mean in rows)
+    outside = speeds.compress(index == CENTRES_MS.size)
+    slow = outside < CENTRES_MS.mean()
+    ends = (
+        (CENTRES_MS[0] - 0.5, outside.compress(slow)),
+        (CENTRES_MS[-1] + 0.5, outside.compress(~slow)),
+    )
+    return (
+        tuple(SpeedShare(bin_ms=float(c), n=int(n), mean_ms=float(mean)) for c, n, mean in rows),
+        tuple(
+            SpeedShare(bin_ms=c, n=v.size, mean_ms=float(ratio(v.sum(), v.size))) for c, v in ends
+        ),
+    )
 
 
 def _shear_heights(comparison: Comparison) -> tuple[Pairs, Pairs] | None:
-    """The lowest and the highest of the heights that have pairs, leaving out deck sensors."""
+    """The heights nearest the rotor's bottom and top, or else the lowest and the highest.
+
+    Only those that have pairs count, and no deck sensor. Source: OWA Roadmap (2018), Appendix 1.
+    """
     usable = [p for p in comparison.heights if p.x.size >= MIN_PAIRS and not p.on_deck]
-    return (usable[0], usable[-1]) if len(usable) > 1 else None
+    if len(usable) < 2:
+        return None
+    if tips := comparison.settings.rotor_tips_m:
+        lower, upper = (min(usable, key=lambda p: abs(p.height_m - tip)) for tip in tips)
+        if lower is not upper:
+            return lower, upper
+    return usable[0], usable[-1]
 
 
 def shear_exponents(comparison: Comparison) -> tuple[FloatArray, FloatArray]:
-    """The reference's and the device's exponents between the widest pair of heights."""
+    """The reference's and the device's exponents, of the records that both heights keep."""
     if (ends := _shear_heights(comparison)) is None:
         return np.empty(0), np.empty(0)
     lower, upper = ends

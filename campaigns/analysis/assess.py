@@ -12,6 +12,7 @@ from campaigns.analysis.availability import AvailabilityCounter
 from campaigns.analysis.caveats import caveats
 from campaigns.analysis.channels import Channels
 from campaigns.analysis.checks import accuracy_checks, joint_outlook, outlook
+from campaigns.analysis.cleaned import clean
 from campaigns.analysis.comparison import Comparison, Pairs, compare
 from campaigns.analysis.conditions.assess import assess_conditions
 from campaigns.analysis.diagnostics.diagnose import diagnose
@@ -35,6 +36,7 @@ from campaigns.analysis.settings.profiles import MonthRule
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.analysis.turbulence.assess import assess_turbulence
 from campaigns.analysis.turbulence.limits import judge_turbulence
+from campaigns.analysis.wind import about_water_level, assess_wind
 from campaigns.analysis.wording import STAGE_LABELS, heights_text
 from campaigns.errors import Caveat
 from campaigns.readers.series import Series
@@ -64,6 +66,8 @@ def assess_kpis(
 def assess_comparison(comparison: Comparison) -> Result:
     """`assess_kpis`, for a caller who needs the paired records too."""
     settings = comparison.settings
+    cleaned = clean(comparison)
+    wind = assess_wind(cleaned)
     counter = AvailabilityCounter(comparison, settings.month_rule)
     turbulence, turbulence_notices = assess_turbulence(comparison)
     conditions, sensitivity, conditions_notices = assess_conditions(comparison)
@@ -79,6 +83,10 @@ def assess_comparison(comparison: Comparison) -> Result:
     judged = [height for height in heights if height.judged]
     matches = [pairs.match for pairs in comparison.heights]
     paired = {stretch.device_file_m for match in matches for stretch in match.stretches}
+    derived_from = {gate for match in matches for gate in match.between_m or ()}
+    paired |= {
+        file_m for file_m, m in built_heights(comparison.device).items() if m in derived_from
+    }
     reference = None
     if comparison.reference:
         reference = _side(comparison.reference, {match.reference_file_m for match in matches})
@@ -90,6 +98,7 @@ def assess_comparison(comparison: Comparison) -> Result:
         *about_gaps(gaps.of_device),
         *caveats(comparison, heights, reference, shear),
         *_under_other_months(comparison, heights),
+        *about_water_level(cleaned, wind),
         *turbulence_notices,
         *conditions_notices,
     )
@@ -121,6 +130,7 @@ def assess_comparison(comparison: Comparison) -> Result:
         health=health,
         heights=tuple(heights),
         ti_verdicts=judge_turbulence(settings, heights, running=running) if reference else (),
+        wind=wind,
         shear=shear,
         diagnostics=findings,
         distance=distance(comparison),
@@ -157,9 +167,11 @@ def _height(
     days_left = (grid.planned_stop - grid.stop) / SLOTS_PER_DAY
     heading = outlook(everything if pairs.reference else checks, forecast, days_left)
     site = counter.counted(valid) & ~comparison.events["excluded"] & np.isfinite(pairs.device.speed)
+    distribution, beyond_bins = accuracy.distribution(pairs.device.speed[site], trimmed=trimmed)
     return HeightResult(
         reference_m=pairs.match.reference_m,
         device_m=pairs.match.device_m,
+        between_m=pairs.match.between_m,
         setups=tuple(_setups(comparison, pairs)),
         reference_columns=tuple(map(str, pairs.reference.used)) if pairs.reference else (),
         judged=_is_judged(pairs, settings),
@@ -176,7 +188,8 @@ def _height(
         direction=direction,
         ti=ti,
         bins=accuracy.bin_statistics(pairs.x, pairs.y, trimmed=trimmed) if pairs.reference else (),
-        distribution=accuracy.distribution(pairs.device.speed[site], trimmed=trimmed),
+        distribution=distribution,
+        beyond_bins=beyond_bins,
         distribution_records=int(np.count_nonzero(site)),
     )
 

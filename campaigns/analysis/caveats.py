@@ -19,7 +19,7 @@ from campaigns.analysis.result.accuracy import Shear
 from campaigns.analysis.result.trial import HeightResult, SideSummary
 from campaigns.analysis.serials import about_serials, serials_in
 from campaigns.analysis.settings.trial import TrialSettings
-from campaigns.analysis.wording import count_text, heights_text, key_text, time_text
+from campaigns.analysis.wording import count_text, derived_text, heights_text, key_text, time_text
 from campaigns.errors import Caveat
 
 _REFERENCE_GAPS = 0.2
@@ -203,7 +203,9 @@ def _about_pairing(pairs: Pairs) -> Iterator[Caveat]:
         yield Caveat("several_sensors", f"the device has {len(own)} speeds, and {own[0]} is used.")
     if reference is None:
         return
-    if match.reference_m != match.device_m:
+    if match.between_m:
+        yield Caveat("derived_height", f"the device's wind is {derived_text(*match.between_m)}.")
+    elif match.reference_m != match.device_m:
         yield Caveat(
             "height_difference",
             f"the device measures at {match.device_m:g} m; its speeds are not interpolated.",

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from campaigns.analysis.array_cache import ArrayCache
 from campaigns.analysis.channels import Channels
+from campaigns.analysis.derived import DerivedLevel
 from campaigns.analysis.filters import event_records, layout_sectors, rules
 from campaigns.analysis.grid import Grid
 from campaigns.analysis.levels import DeviceLevel, Level, ReferenceLevel
@@ -129,11 +130,14 @@ def compare(
             "reference", place(reference, side, "reference"), side, settings.events, grid
         )
         notices += _check_overlap(buoy, other)
-    matches, pairing_notices = match_heights(buoy, other, settings.heights)
+    water = _water_level(settings, buoy, other) if settings.interpolate else None
+    matches, pairing_notices = match_heights(
+        buoy, other, settings.heights, interpolate=settings.interpolate, on_water=water is not None
+    )
     events = event_records(settings, grid)
     cache = ArrayCache()
     heights = tuple(
-        _filtered(settings, events, match, buoy, other, notices, cache) for match in matches
+        _filtered(settings, events, match, buoy, other, water, notices, cache) for match in matches
     )
     return Comparison(
         settings, grid, buoy, other, events, heights, (*notices, *pairing_notices), as_of
@@ -171,11 +175,16 @@ def _filtered(
     match: Match,
     device: Channels,
     reference: Channels | None,
+    water_level: FloatArray | None,
     notices: list[Caveat],
     cache: ArrayCache,
 ) -> Pairs:
-    own, other, wakes = DeviceLevel(device, match), None, list[Sector]()
+    own: Level = DeviceLevel(device, match)
+    other, wakes = None, list[Sector]()
     if reference and match.reference_file_m is not None:
+        if match.between_m:
+            height_m = match.reference_file_m + reference.height_offsets
+            own = DerivedLevel(device, height_m, water_level)
         layout = settings.filters.layout
         other = ReferenceLevel(reference, match.reference_file_m, layout.boom_wake_width_deg)
         wakes, remarks = layout_sectors(layout, match.device_m)

@@ -18,7 +18,7 @@ SAME_M = 0.005
 
 @dataclass(frozen=True)
 class Stretch:
-    """Records with one set-up. `device_file_m` is None while no height is near enough."""
+    """Records with one set-up. `device_file_m` is None unless one gate is compared."""
 
     part: slice
     reference_m: float | None
@@ -28,13 +28,17 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Match:
-    """A row of the result, named by the set-up that lasted longest."""
+    """A row of the result, named by the set-up that lasted longest.
+
+    `between_m` holds the two gates of a derived height, whose `device_file_m` is no gate's.
+    """
 
     reference_m: float | None
     reference_file_m: float | None
     device_m: float
     device_file_m: float
     stretches: tuple[Stretch, ...]
+    between_m: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -45,11 +49,26 @@ class _Epoch:
 
 
 def match_heights(
-    device: Channels, reference: Channels | None, listed: tuple[HeightPair, ...]
+    device: Channels,
+    reference: Channels | None,
+    listed: tuple[HeightPair, ...],
+    *,
+    interpolate: bool = False,
+    on_water: bool = False,
 ) -> tuple[list[Match], list[Caveat]]:
-    """The listed pairs, or else each reference height with the nearest device height within 5 %."""
+    """The listed pairs, or else each reference height with the nearest device height within 5 %.
+
+    With `interpolate`, a reference height within the gates takes the device's wind derived there.
+    `on_water` says that the gates follow a water level, so that none stays at a reference height.
+    """
     epochs = _epochs(device, reference)
     notices: list[Caveat] = []
+
+    def derived(reference_file_m: float | None) -> Match | None:
+        if not interpolate or reference_file_m is None:
+            return None
+        return _derived(reference_file_m, device, epochs, on_water)
+
     for side in filter(None, (device, reference)):
         if not (listed or side.heights()):
             raise InputError(
@@ -58,17 +77,23 @@ def match_heights(
             )
     if listed:
         wanted = dict.fromkeys(_listed(pair, device, reference, epochs, notices) for pair in listed)
-        matches = [_fixed(*heights, epochs) for heights in wanted]
+        paired = (derived(heights[0]) or _fixed(*heights, epochs) for heights in wanted)
+        matches = list({(m.reference_m, m.device_m): m for m in paired}.values())
     elif reference is None:
         matches = [_fixed(None, height, epochs) for height in device.heights()]
     else:
-        found = (_nearest(height, device.heights(), epochs) for height in reference.heights())
+        found = (derived(m) or _nearest(m, device.heights(), epochs) for m in reference.heights())
         matches = [match for match in found if match]
         if not matches:
             raise InputError(
                 f"no device height ({_listing(device)}) lies within 5 % of a reference height "
                 f"({_listing(reference)}); give a height offset or list the heights to compare "
                 + key_text("height_offset_m", "heights")
+                + (
+                    ""
+                    if interpolate
+                    else f", or interpolate between gates {key_text('interpolate')}"
+                )
             )
     return sorted(matches, key=lambda m: (m.reference_m or 0, m.device_m)), notices
 
@@ -192,3 +217,19 @@ def _nearest(reference_file_m: float, heights: list[float], epochs: list[_Epoch]
         near = gap <= round(TOLERANCE * target, 6)
         stretches.append(_stretch(reference_file_m, height if near else None, epoch))
     return _match(reference_file_m, stretches)
+
+
+def _derived(
+    reference_file_m: float, device: Channels, epochs: list[_Epoch], on_water: bool
+) -> Match | None:
+    """None outside the gates, and where one gate is at the reference's height throughout."""
+    main = max(epochs, key=_length)
+    height_m = _built(reference_file_m, main.reference_offset)
+    between = gates_around((_built(m, main.device_offset) for m in device.heights()), height_m)
+    moves = on_water or len({epoch.reference_offset - epoch.device_offset for epoch in epochs}) > 1
+    if between is None or (between[0] == between[1] and not moves):
+        return None
+    heights = ((epoch.part, _built(reference_file_m, epoch.reference_offset)) for epoch in epochs)
+    stretches = tuple(Stretch(part, at_m, at_m, None) for part, at_m in heights)
+    in_file_m = _built(height_m, -main.device_offset)
+    return Match(height_m, reference_file_m, height_m, in_file_m, stretches, between)

@@ -85,6 +85,13 @@ def distance_text(metres: float) -> str:
     return f"{metres:,.0f} m" if metres < 10_000 else f"{metres / 1000:,.1f} km"
 
 
+def derived_text(lower_m: float, upper_m: float) -> str:
+    """How a height that no gate stays at is made."""
+    if lower_m == upper_m:
+        return f"derived from the gate at {lower_m:g} m and, as that moves, from its neighbours"
+    return f"derived between the gates at {heights_text((lower_m, upper_m))}"
+
+
 def count_text(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -11,6 +11,8 @@ ABSOLUTE_TOLERANCE = 1e-12
 """Processors and libraries add up in different orders, which moves a figure's last digits."""
 _ROUNDED = {
     re.compile(r"\.curve\.mean\[|^conditions\..*\.means\."): 1e-6,
+    re.compile(r"^wind\[.*\.recovery_pct\["): 1e-2,
+    re.compile(r"^wind\[.*(mean_ms\[|\.ti\b)"): 1e-4,
     re.compile(r"\.curve\.speed_pct\["): 1e-4,
     re.compile(r"\.curve\.direction_deg\[|\.circular_mean_deg$"): 1e-3,
 }

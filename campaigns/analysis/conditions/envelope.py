@@ -44,7 +44,7 @@ def ranges_met(variables: Variables, kept: IntArray) -> dict[VariableName, Range
 def records_outside(
     comparison: Comparison, envelope: Mapping[VariableName, tuple[float, float]]
 ) -> Outside:
-    """Of the records used at the height nearest 100 m. A variable not measured is left out."""
+    """Of the records used at the height nearest the hub. A variable not measured is left out."""
     environment = Environment(comparison)
     kept = environment.main.kept
     assessed, outside = np.zeros((2, kept.size), bool)

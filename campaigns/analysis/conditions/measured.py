@@ -67,10 +67,11 @@ class Environment:
 
     @property
     def main(self) -> Pairs:
-        """The height nearest 100 m that has records, at which the envelope is taken."""
+        """The height nearest the hub that has records, at which the envelope is taken."""
+        hub_m = self._comparison.settings.main_height_m
         return min(
             self._comparison.heights,
-            key=lambda pairs: (not pairs.kept.size, abs(pairs.height_m - MAIN_HEIGHT_M)),
+            key=lambda pairs: (not pairs.kept.size, abs(pairs.height_m - hub_m)),
         )
 
     def at(self, pairs: Pairs) -> Variables:

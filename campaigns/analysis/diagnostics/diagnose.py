@@ -18,7 +18,6 @@ from campaigns.analysis.diagnostics.stuck import stuck_values
 from campaigns.analysis.result.diagnostics import Finding
 from campaigns.analysis.result.trial import HeightResult
 
-_HUB_HEIGHT_M = 100
 _MOST_SHIFTS = 12
 
 
@@ -37,7 +36,7 @@ def _findings(comparison: Comparison, heights: Sequence[HeightResult]) -> Iterat
     most = max(pairs.kept.size for pairs in comparison.heights)
     usable = [pairs for pairs in comparison.heights if 2 * pairs.kept.size >= most]
     # A fault of one kind is reported at the height nearest a turbine's hub that shows it.
-    usable.sort(key=lambda pairs: abs(pairs.height_m - _HUB_HEIGHT_M))
+    usable.sort(key=lambda pairs: abs(pairs.height_m - comparison.settings.main_height_m))
     gross = [
         *islice((finding for pairs in usable for finding in wrong_unit(pairs)), 1),
         *islice(clock_shifts(comparison, usable[0]), _MOST_SHIFTS),

@@ -113,7 +113,7 @@ class Direction(Frozen):
 
 
 class Shear(OriginFit):
-    """The device's shear exponent against the reference's, between the widest pair of heights."""
+    """The device's shear exponent against the reference's, across the rotor or all heights."""
 
     lower_m: float
     upper_m: float

@@ -21,6 +21,7 @@ from campaigns.analysis.result.health import Alarm, Health
 from campaigns.analysis.result.turbulence import TiVerdict, Turbulence
 from campaigns.analysis.result.uncertainty import Chain, HeightUncertainty
 from campaigns.analysis.result.verdicts import Check, Outlooks, Verdicts
+from campaigns.analysis.result.wind import Wind
 from campaigns.analysis.settings.events import Waiver
 from campaigns.analysis.settings.profiles import MonthRule, Profile
 from campaigns.analysis.version import VERSION
@@ -83,6 +84,8 @@ class HeightResult(Frozen):
 
     reference_m: float | None
     device_m: float
+    between_m: tuple[float, float] | None = None
+    """The two gates between which the device's wind is derived, if it is."""
     setups: tuple[Setup, ...] = ()
     reference_columns: tuple[str, ...] = ()
     """The speed column of the reference, or the cups that are joined."""
@@ -104,6 +107,8 @@ class HeightResult(Frozen):
     distribution: tuple[SpeedShare, ...] = ()
     distribution_records: int = 0
     """The records behind `distribution`, with those that lie outside its bins."""
+    beyond_bins: tuple[SpeedShare, ...] = ()
+    """Those records: all below the bins, as if at 3.5 m/s, and all above, as if at 16.5 m/s."""
     uncertainty: HeightUncertainty | None = None
 
     @property
@@ -139,6 +144,8 @@ class Result(Frozen):
     heights: tuple[HeightResult, ...]
     ti_verdicts: tuple[TiVerdict, ...] = ()
     """Empty unless the settings give limits for TI."""
+    wind: tuple[Wind, ...] = ()
+    """At each of the device's gates and at the hub. Empty in a result of Moorline 0.1.0."""
     shear: Shear | None = None
     diagnostics: tuple[Finding, ...] = ()
     distance: Evidence | None = None

@@ -114,6 +114,10 @@ class YieldFigure(Frozen):
     u_pct: float
     outside_pct: Number
     """The share of the device's valid records in no such bin; a bin table does not tell."""
+    outside_speed_pct: Number = None
+    """The share of the mean speed that comes from those records."""
+    extended_u_pct: Number = None
+    """Over all records, with those taking the per cent of the nearest bin that has a figure."""
 
 
 class Alternative(Frozen):

@@ -14,6 +14,8 @@ from campaigns.analysis.settings.turbulence import TI_SETS, TiLimit, TiSetName
 from campaigns.analysis.settings.uncertainty import BinTable, UncertaintySettings
 from campaigns.readers.schema import Strict, UtcTime
 
+USUAL_HUB_HEIGHT_M = 100.0
+
 
 class HeightPair(Strict):
     """Two heights to compare, each with its side's offset included."""
@@ -40,6 +42,12 @@ class TrialSettings(Strict):
     heights: tuple[HeightPair, ...] = Field((), description="Nearest within 5 % if empty.")
     hub_height_m: float | None = Field(
         None, gt=0, le=1000, description="Derived from the two gates around it if none is there."
+    )
+    rotor_diameter_m: float | None = Field(
+        None, gt=0, description="Shear is then taken between the heights nearest the rotor's tips."
+    )
+    interpolate: bool = Field(
+        False, description="Compares each reference height with the device's wind derived there."
     )
     follow_water_level: bool = Field(
         True,
@@ -75,6 +83,14 @@ class TrialSettings(Strict):
                 raise ValueError("start and end lie over 50 years apart")
         return self
 
+    @model_validator(mode="after")
+    def _rotor_is_possible(self) -> Self:
+        if self.rotor_diameter_m and self.hub_height_m is None:
+            raise ValueError("a rotor diameter needs a hub height")
+        if self.rotor_tips_m and self.rotor_tips_m[0] <= 0:
+            raise ValueError("the rotor's diameter must be under twice the hub height")
+        return self
+
     def without_unit_serials(self) -> Self:
         """The settings that decide the figures. The units' serial numbers only raise a warning."""
         sides = {"device": self.device, "reference": self.reference}
@@ -82,6 +98,19 @@ class TrialSettings(Strict):
         return self.model_copy(
             update={name: side and side.model_copy(update=bare) for name, side in sides.items()}
         )
+
+    @property
+    def main_height_m(self) -> float:
+        """The height that leads wherever one stands for all."""
+        return self.hub_height_m or USUAL_HUB_HEIGHT_M
+
+    @property
+    def rotor_tips_m(self) -> tuple[float, float] | None:
+        """The lowest and the highest point of the rotor."""
+        if self.hub_height_m is None or self.rotor_diameter_m is None:
+            return None
+        radius_m = self.rotor_diameter_m / 2
+        return self.hub_height_m - radius_m, self.hub_height_m + radius_m
 
     @property
     def profile(self) -> Profile:

@@ -13,6 +13,7 @@ from campaigns.analysis.uncertainty.caveats import (
 from campaigns.analysis.uncertainty.chain import own_link, received
 from campaigns.analysis.uncertainty.heights import assess_height
 from campaigns.analysis.uncertainty.reference import NotAssessed, reference_kind
+from campaigns.analysis.uncertainty.wind import with_wind_uncertainty
 from campaigns.analysis.wording import heights_text
 from campaigns.errors import Caveat, InputError
 from uncertainty.methods import METHODS
@@ -53,7 +54,7 @@ def assess_uncertainty(
         place = "" if len(where) == len(heights) else f" at {heights_text(where)}"
         warnings.append(Caveat(NOT_ASSESSED, f"Uncertainty is not assessed{place}: {cause}."))
     warnings.extend(uncertainty_warnings(settings, result, upstream))
-    return result.model_copy(update={"warnings": tuple(warnings)})
+    return with_wind_uncertainty(result.model_copy(update={"warnings": tuple(warnings)}))
 
 
 def _no_source(deployed: bool) -> str:

@@ -29,9 +29,10 @@ from campaigns.analysis.uncertainty.reference import (
     reference_at,
 )
 from campaigns.analysis.uncertainty.wording import speed_ranges
+from campaigns.analysis.uncertainty.yield_figure import NO_RECORD, figure_over
 from campaigns.analysis.wording import key_text
 from kpis.bins import MIN_PAIRS
-from uncertainty.budget import Budget, weighted
+from uncertainty.budget import Budget
 from uncertainty.calibration import Bins, Calibration, Installation, Remedy, calibrate
 from uncertainty.methods import GRADIENTS_PCT_PER_KM, METHODS, Method
 
@@ -264,7 +265,7 @@ def _yield_figure(
     records = {share.bin_ms: share.n for share in height.distribution or height.bins}
     used = [bin for bin in bins if bin.u_ms is not None and records.get(bin.bin_ms)]
     if not used:
-        return None, "No record falls in a calibrated bin."
+        return None, NO_RECORD
     # A device that reads wrongly may have no record of its own in the very bin that shows it.
     own = [bin.bin_ms for bin in bins if bin.valid is False and not bin.remedied]
     earlier = [bin.bin_ms for bin in used if not bin.accepted and bin.bin_ms not in own]
@@ -274,11 +275,8 @@ def _yield_figure(
         return None, (
             f"An earlier calibration is invalid at {speed_ranges(earlier)}, and needs a remedy."
         )
-    weights = np.array([records[bin.bin_ms] for bin in used], dtype=float)
-    u_ms, u_pct = weighted(column(used, "u_ms"), column(used, "speed_ms"), weights)
-    total = height.distribution_records
-    outside_pct = 100 * (1 - weights.sum() / total) if total else None
-    return YieldFigure(u_ms=u_ms, u_pct=u_pct, outside_pct=outside_pct), None
+    shares = height.distribution or height.bins
+    return figure_over(bins, shares, height.beyond_bins, height.distribution_records), None
 
 
 def beside_printed(

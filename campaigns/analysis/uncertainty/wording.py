@@ -33,6 +33,8 @@ COMPONENT_LABELS = {
     "flow": "Flow variation",
     "separation": "Separation",
     "correction": "Fitted correction",
+    "gates": "The two gates, weighted",
+    "interpolation": "Interpolation",
 }
 REMEDY_LABELS: dict[Remedy, str] = {
     "test-at-k2": "Test at k = 2",

@@ -133,6 +133,7 @@ NEW_WARNINGS = {
         *("unexplained_gaps", "serial_mismatch", "sides_swapped", "correction_not_entered"),
         *("sensitivity_shared_noise", "sensitivity_may_be_chance", "classification_shared_noise"),
         *("columns_not_read", "short_rows", "wind_from_components", "heights_from_names"),
+        *("derived_height", "water_level_missing", "outside_gates"),
         "sea_state_filtered",
     ),
 }

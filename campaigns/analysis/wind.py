@@ -1,0 +1,236 @@
+"""The wind climate at each height of the cleaned series."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from campaigns.analysis import accuracy
+from campaigns.analysis.cleaned import CleanedHeight, CleanedSeries
+from campaigns.analysis.derived import DerivedLevel
+from campaigns.analysis.grid import time_of
+from campaigns.analysis.result.wind import (
+    ROSE_CLASSES,
+    ROSE_STEP_MS,
+    Derivation,
+    Wind,
+    WindMonths,
+    WindSector,
+    WindShear,
+    WindTi,
+)
+from campaigns.analysis.uncertainty.lookup import nearest
+from campaigns.analysis.wording import heights_text
+from campaigns.errors import Caveat
+from kpis import climate
+from kpis.arrays import FloatArray
+from kpis.availability import SLOTS_PER_HOUR, calendar_months
+from kpis.conditions import air_density
+from kpis.fits import ratio
+from kpis.interpolation import prediction_error, upper_weight
+
+_TI_FROM_MS = 4
+_ASSUMED_HUMIDITY_PCT = 50.0
+
+
+def assess_wind(series: CleanedSeries, part: slice = slice(None)) -> tuple[Wind, ...]:
+    """The climate at every height, over the whole period or over a `part` of the grid."""
+    period = _Period(series, part)
+    return tuple(period.wind(height) for height in series.heights) if period.size else ()
+
+
+class _Period:
+    """What the heights share: the months and hours of the records, and the air."""
+
+    def __init__(self, series: CleanedSeries, part: slice) -> None:
+        start, stop, _ = part.indices(series.grid.size)
+        self._series, self._part, self.size = series, slice(start, stop), max(stop - start, 0)
+        self._first = series.grid.first + start
+        months = calendar_months(self._first, self._first + max(self.size, 1))
+        self._month_numbers = [time_of(first).month for first, _ in months]
+        self._month_sizes = np.array([stop - first for first, stop in months], np.float64)
+        # Months begin on the hour, so both are summed from the hours.
+        hour = self._first // SLOTS_PER_HOUR
+        self._month_hours = [first // SLOTS_PER_HOUR - hour for first, _ in months]
+        self._gates = {height.height_m: height for height in series.heights if not height.derived}
+        self._air = self._mean_air()
+
+    def wind(self, height: CleanedHeight) -> Wind:
+        usable, speed = height.usable[self._part], self._measured(height)
+        n = int(np.count_nonzero(usable))
+        direction, ti = self._signal(height, "direction"), self._ti(height)
+        kept = speed[usable]
+        table = climate.ClimateTable.of(
+            kept, *(None if values is None else values[usable] for values in (direction, ti))
+        )
+        counts, sums = climate.hourly_totals(speed, usable, self._first)
+        months = [np.add.reduceat(totals, self._month_hours) for totals in (counts, sums)]
+        means = ratio(months[1], months[0])
+        scale, shape = climate.weibull_fit(kept)
+        hub_m = self._series.comparison.settings.hub_height_m
+        is_hub = hub_m is not None and height is self._series.hub
+        return Wind(
+            height_m=height.height_m,
+            derived=height.derived,
+            hub=is_hub,
+            n=n,
+            recovery_pct=100 * n / self.size,
+            filled_pct=100 * np.count_nonzero(height.filled[self._part]) / self.size,
+            mean_ms=float(ratio(sums.sum(), n)),
+            max_ms=float(kept.max()) if n else None,
+            mean_of_monthly_means_ms=climate.mean_of_monthly_means(self._month_numbers, *months),
+            weibull_a_ms=scale,
+            weibull_k=shape,
+            air_density_kg_m3=self._air and climate.density_aloft(*self._air, height.height_m),
+            shear=self._shear(height, is_hub=is_hub),
+            sectors=tuple(_sectors(table)),
+            speed_counts=table.counts.sum(axis=1).tolist(),
+            months=WindMonths(
+                start=time_of(self._first),
+                n=months[0].tolist(),
+                recovery_pct=(100 * months[0] / self._month_sizes).round(2).tolist(),
+                mean_ms=_rounded(means),
+            ),
+            hourly_mean_ms=_rounded(climate.means_by_hour(counts, sums, self._first)),
+            ti=_ti_by_speed(table),
+            derivation=self._derivation(height, kept),
+        )
+
+    def _signal(self, height: CleanedHeight, signal: str) -> FloatArray | None:
+        """Before blanking, which saves a copy: only usable records may be taken from it."""
+        values = height.source(signal)
+        return None if values is None else values[self._part]
+
+    def _measured(self, height: CleanedHeight) -> FloatArray:
+        speed = self._signal(height, "speed")
+        assert speed is not None, "a height is made only where there is a speed"
+        return speed
+
+    def _ti(self, height: CleanedHeight) -> FloatArray | None:
+        """The file's own TI if it has one, else the standard deviation over the mean."""
+        own = self._signal(height, "ti")
+        if own is not None and not np.isnan(own).all():
+            return own
+        spread = self._signal(height, "speed_std")
+        return None if spread is None else ratio(spread, self._measured(height))
+
+    def _shear(self, height: CleanedHeight, *, is_hub: bool) -> WindShear | None:
+        """Between the gates on either side; for a hub, those nearest the rotor's tips if known."""
+        gates, at_m = [gate for gate in self._gates if gate > 0], height.height_m
+        if len(gates) < 2:
+            return None
+        lower_m = max((gate for gate in gates if gate < at_m), default=gates[0])
+        upper_m = min((gate for gate in gates if gate > at_m), default=gates[-1])
+        if is_hub and (tips := self._series.comparison.settings.rotor_tips_m):
+            ends = [nearest(gates, tip) for tip in tips]
+            lower_m, upper_m = ends if ends[0] != ends[1] else (lower_m, upper_m)
+        pair = self._gates[lower_m], self._gates[upper_m]
+        both = (pair[0].usable & pair[1].usable)[self._part]
+        lower, upper = (float(self._measured(gate).sum(where=both)) for gate in pair)
+        exponent = climate.profile_shear((lower_m, upper_m), (lower, upper))
+        if np.isnan(exponent):
+            return None
+        return WindShear(exponent=exponent, lower_m=lower_m, upper_m=upper_m)
+
+    def _derivation(self, height: CleanedHeight, speeds: FloatArray) -> Derivation | None:
+        if height.between_m is None:
+            return None
+        (lower_m, upper_m), comparison = height.between_m, self._series.comparison
+        gates = [gate for gate in self._gates if gate > 0]
+        tested_m = error = None
+        if inner := gates[1:-1]:
+            tested_m = nearest(inner, height.height_m)
+            three = [gates[gates.index(tested_m) + step] for step in (-1, 0, 1)]
+            error = prediction_error(three, *(self._gates[m].speed[self._part] for m in three))
+        trimmed = comparison.settings.uncertainty.method == "annex-l-tno"
+        weight = 0 if lower_m == upper_m else upper_weight(height.height_m, lower_m, upper_m)
+        inside, beyond = accuracy.distribution(speeds, trimmed=trimmed)
+        return Derivation(
+            lower_m=lower_m,
+            upper_m=upper_m,
+            upper_weight=float(weight),
+            follows_water_level=comparison.water_level is not None,
+            tested_m=tested_m,
+            error_pct=error and 100 * abs(error),
+            distribution=inside,
+            beyond_bins=beyond,
+        )
+
+    def _mean_air(self) -> tuple[float, float, float] | None:
+        """The mean density [kg/m³] and temperature [°C] at the barometer, and its height [m]."""
+        signals = {column.signal for column in self._series.comparison.device.columns}
+        if not {"temperature", "pressure"} <= signals:
+            return None
+        found: dict[str, tuple[float, FloatArray]] = {}
+        for column, values in self._series.other_columns.items():
+            if column.signal not in found and not np.isnan(values[self._part]).all():
+                found[column.signal] = column.height_m or 0, values[self._part]
+        if not {"temperature", "pressure"} <= found.keys():
+            return None
+        (air_m, air), (barometer_m, pressure) = found["temperature"], found["pressure"]
+        air = air - climate.LAPSE_K_PER_M * (barometer_m - air_m)
+        humidity = found["humidity"][1] if "humidity" in found else np.array(np.nan)
+        density = air_density(air, pressure, np.nan_to_num(humidity, nan=_ASSUMED_HUMIDITY_PCT))
+        known = np.isfinite(density)
+        if not known.any():
+            return None
+        return float(density[known].mean()), float(air[known].mean()), barometer_m
+
+
+def _rounded(values: FloatArray) -> list[float]:
+    """Four decimals keep a stored result small."""
+    rounded: list[float] = values.round(4).tolist()
+    return rounded
+
+
+def _sectors(table: climate.ClimateTable) -> Iterator[WindSector]:
+    counts = table.counts[:, : climate.SECTORS]
+    if not (total := counts.sum()):
+        return
+    classes = np.minimum(np.arange(len(counts)) // ROSE_STEP_MS, ROSE_CLASSES - 1)
+    means = ratio(table.speed_sums.sum(axis=0), table.counts.sum(axis=0).astype(np.float64))
+    ti = _rounded(table.ti_by_sector(_TI_FROM_MS))
+    for sector, column in enumerate(counts.T):
+        yield WindSector(
+            centre_deg=sector * 360 / climate.SECTORS,
+            share_pct=100 * column.sum() / total,
+            mean_ms=means[sector],
+            ti=ti[sector],
+            counts=np.bincount(classes, column, ROSE_CLASSES).tolist(),
+        )
+
+
+def _ti_by_speed(table: climate.ClimateTable) -> WindTi | None:
+    counts, mean, representative = table.ti_by_speed()
+    if not counts.any():
+        return None
+    return WindTi(n=counts.tolist(), mean=_rounded(mean), representative=_rounded(representative))
+
+
+def about_water_level(series: CleanedSeries, winds: Sequence[Wind]) -> Iterator[Caveat]:
+    """Warn of derived records that lack a water level, or that lie outside the gates."""
+    comparison = series.comparison
+    device, water = comparison.device, comparison.water_level
+    levels = {
+        pairs.height_m: pairs.device
+        for pairs in comparison.heights
+        if isinstance(pairs.device, DerivedLevel)
+    }
+    if water is None and not np.ptp(device.height_offsets):
+        return
+    for wind in winds:
+        if wind.derived:
+            levels.setdefault(wind.height_m, DerivedLevel(device, wind.height_m, water))
+    measured = np.count_nonzero(device.measured)
+    if levels and water is not None and (n := np.count_nonzero(np.isnan(water) & device.measured)):
+        yield Caveat(
+            "water_level_missing",
+            f"The water level is missing in {n:,} of {measured:,} records. There it is taken as "
+            f"zero to derive {heights_text(sorted(levels))}.",
+        )
+    for height_m, level in levels.items():
+        if n := np.count_nonzero(level.outside & device.measured):
+            yield Caveat(
+                "outside_gates",
+                f"In {n:,} of {measured:,} records the water level or a height offset puts "
+                f"{height_m:g} m outside the gates. Nothing is extrapolated, so they are missing.",
+            )
