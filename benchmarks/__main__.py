@@ -4,7 +4,18 @@ import os
 import sys
 from importlib import import_module
 
-NAMES = ("analysis", "rivals", "motion", "report", "pages", "bulk", "years", "server", "field")
+NAMES = (
+    "analysis",
+    "rivals",
+    "motion",
+    "report",
+    "pages",
+    "bulk",
+    "download",
+    "years",
+    "server",
+    "field",
+)
 
 
 def main(names: list[str]) -> None:

@@ -30,7 +30,7 @@ from tests.frontend.reader import Reader
 _READ_BY_MOORLINE = {
     *("password", "digest", "sha256", "software", "document", "snapshot"),
     *("content", "subject_type", "subject_id", "channel", "lane", "path", "Job.kind"),
-    *("Job.subject", "Plan.source", "Ruling.trial", "Export.kind"),
+    *("Job.subject", "Plan.source", "Ruling.trial", "Export.kind", "Export.packed"),
 }
 """Keys, hashes and stored results. A text field that is not listed here gets a marker."""
 _TEXT_KEYS = {
