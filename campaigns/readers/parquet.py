@@ -24,10 +24,11 @@ _GROUP_ROWS = 2**20
 _COPIED_ROWS = 2**16
 
 
-def write_delivery(delivery: Delivery, file: IO[bytes]) -> None:
+def write_delivery(delivery: Delivery, file: IO[bytes], *, quick: bool = False) -> None:
     """One column holds, for each stream in turn, its times, its files and its values.
 
-    A daily delivery is then read in one call, however many signals it has.
+    A daily delivery is then read in one call, however many signals it has. A `quick` file is
+    a little larger, and is read in half the time.
     """
     about = {
         "format": STORED_FORMAT,
@@ -47,7 +48,12 @@ def write_delivery(delivery: Delivery, file: IO[bytes]) -> None:
     ]
     table = pa.table([pa.chunked_array(chunks, pa.float64())], schema=schema)
     pq.write_table(
-        table, file, row_group_size=_GROUP_ROWS, use_dictionary=False, write_statistics=False
+        table,
+        file,
+        row_group_size=_GROUP_ROWS,
+        use_dictionary=False,
+        write_statistics=False,
+        compression="lz4" if quick else "zstd",
     )
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import random
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,6 +14,7 @@ from django.conf import settings
 from campaigns.storage.disk import replacing
 
 _CHECKSUM_BYTES = 4
+_TRIMS_IN_A_FILLING = 100
 
 
 def cached(key: str, build: Callable[[], bytes]) -> bytes:
@@ -56,6 +58,10 @@ def remember(key: str, content: bytes) -> None:
     with suppress(OSError), replacing(_path(key), durable=False) as file:
         file.write(_checksum(key, content))
         file.write(content)
+    # Whoever writes also trims, since a worker's disk may be out of the sweeper's reach. Listing
+    # the folder after each of many small entries would be slow, so the chance goes with the size.
+    if random.random() * settings.CACHE_BYTES < len(content) * _TRIMS_IN_A_FILLING:
+        trim()
 
 
 def trim() -> None:
@@ -67,8 +73,9 @@ def trim() -> None:
             entries.append((status.st_mtime, status.st_size, path))
     kept = 0
     for _, size, path in sorted(entries, reverse=True):
-        kept += size
-        if kept > settings.CACHE_BYTES:
+        if size <= settings.CACHE_BYTES:  # one that can never fit must not push out the others
+            kept += size
+        if max(kept, size) > settings.CACHE_BYTES:
             with suppress(OSError):
                 path.unlink()
 

@@ -1,21 +1,15 @@
-"""Uploads as release 0.1.0 parsed them. Its runs keep those records; new runs say what moved."""
+"""Uploads as release 0.1.0 parsed them. Its runs do not name their reading keys."""
 
 import hashlib
-import io
 from dataclasses import replace
 
 import numpy as np
 
 from campaigns.analysis.settings.sides import Side
 from campaigns.errors import InputError
-from campaigns.readers import parquet
 from campaigns.readers.merge import merge
 from campaigns.readers.parsed import Delivery, Remark
-from campaigns.storage import blobs
-from campaigns.storage.errors import BlobLost
 from campaigns.trials.models import Upload
-
-VERSION = "0.1.0"
 
 _READER_VERSION = 1
 _OPTIONS = {
@@ -23,7 +17,7 @@ _OPTIONS = {
     *("missing", "columns", "units", "mappings"),
 }
 _CHANGED = (
-    f"it is now read differently than by Moorline {VERSION}, so some records have other times or "
+    "it is now read differently than by Moorline 0.1.0, so some records have other times or "
     "values than in that release's runs\nCheck any clock offset, clock fix or correction that was "
     "set to make up for the earlier reading."
 )
@@ -35,30 +29,18 @@ def reading_key(side: Side) -> str:
     return hashlib.sha256(f"{_READER_VERSION}\0{options}".encode()).hexdigest()
 
 
-def stored_delivery(upload: Upload, side: Side) -> Delivery | None:
-    """None if the upload was parsed with other options or by a later release, or if it is lost."""
-    if upload.parsed_with != reading_key(side):
-        return None
-    try:
-        return parquet.read_delivery(io.BytesIO(blobs.read_blob(upload.parsed)))
-    except BlobLost:  # Noted, so that the run's pages say that they show other records.
-        Upload.objects.filter(pk=upload.pk, parsed=upload.parsed).update(parsed_with="")
-        return None
-
-
-def options_for(upload: Upload, side: Side) -> Side:
-    """The options with which today's readers come closest to that release's records."""
-    if side.stamp is None and upload.formats == ["Campbell TOA5"]:
+def options_for(upload: Upload, side: Side, key: str) -> Side:
+    """The options with which today's readers come closest to the records of a reading key."""
+    if side.stamp is None and upload.formats == ["Campbell TOA5"] and key == reading_key(side):
         return side.model_copy(update={"stamp": "start"})
     return side
 
 
-def with_changes_noted(delivery: Delivery, upload: Upload, side: Side) -> Delivery:
-    """Today's reading, with a warning if it differs from the stored one in a column of that one."""
-    stored = stored_delivery(upload, side)
-    if stored is None or _has_same_records(stored, delivery):
+def with_changes_noted(delivery: Delivery, earlier: Delivery | None) -> Delivery:
+    """Today's reading, with a warning if it differs from that release's in one of its columns."""
+    if earlier is None or _has_same_records(earlier, delivery):
         return delivery
-    remark = Remark("read_differently", _CHANGED, upload.name)
+    remark = Remark("read_differently", _CHANGED, delivery.source.name)
     return replace(delivery, remarks=(*delivery.remarks, remark))
 
 

@@ -25,7 +25,8 @@ FORMAT = 1
 RUNS_ON_A_BASE = 100
 
 _OPTIONS: dict[int, int] = {
-    zstd.CompressionParameter.compression_level: 6,
+    zstd.CompressionParameter.compression_level: 9,
+    zstd.CompressionParameter.min_match: 6,  # shorter matches among digits are chance
     zstd.CompressionParameter.enable_long_distance_matching: 1,
     zstd.CompressionParameter.window_log: 27,
     zstd.CompressionParameter.checksum_flag: 1,

@@ -19,8 +19,7 @@ from campaigns.readers.windows import Windows, merge_in_windows
 from campaigns.trials import blind, first_release, permissions
 from campaigns.trials.models import Campaign, Run, Side, Upload
 from campaigns.trials.models.outputs import RunQuerySet
-from campaigns.trials.pipeline.findings import Inputs
-from campaigns.trials.series import merged, merged_as_by_first_release, original, stored_deliveries
+from campaigns.trials.series import merged_as_read, original, reading_key, stored_deliveries
 from campaigns.trials.settings import side_of
 from campaigns.trials.summary import Summary
 
@@ -71,8 +70,10 @@ def upstream_for(user: Visitor, run: Run) -> Run | None:
 def series(run: Run) -> tuple[Series | None, Series | None]:
     """The device's and the reference's records as the run saw them, cut if it was."""
     settings = run.trial_settings
-    join = merged_as_by_first_release if run.software == first_release.VERSION else merged
-    device, reference = (join(_uploads(run, s), side_of(settings, s)) for s in Side.values)
+    device, reference = (
+        merged_as_read(_uploads(run, side), side_of(settings, side), _reading_key(run, side))
+        for side in Side.values
+    )
     if run.cut_at:
         reference = blind.cut_reference(reference, settings.reference, run.cut_at)
     return device, reference
@@ -80,7 +81,7 @@ def series(run: Run) -> tuple[Series | None, Series | None]:
 
 def raw_records(run: Run, side: str) -> Windows | None:
     """One side of `series`, in parts that take little memory however long it is."""
-    if run.software == first_release.VERSION:
+    if not _has_todays_readers(run, side):
         whole = series(run)[Side.values.index(side)]
         return Windows.of(whole.frame) if whole else None
     options = side_of(run.trial_settings, side)
@@ -96,10 +97,7 @@ def raw_records(run: Run, side: str) -> Windows | None:
 
 def records_warning(run: Run) -> Caveat | None:
     """A warning if `series` cannot be sure to give the very records that the run used."""
-    if run.software != first_release.VERSION:
-        return None
-    keys = {s: first_release.reading_key(side_of(run.trial_settings, s)) for s in Side.values}
-    if all(upload.parsed_with == keys[s] for s in keys for upload in _uploads(run, s)):
+    if all(_keeps_its_records(run, side) for side in Side.values):
         return None
     return Caveat(
         "records_read_again",
@@ -131,6 +129,26 @@ def case(run: Run) -> Case:
     return Case(run.trial_settings, device, reference, chain.upstream if chain else None)
 
 
+def _reading_key(run: Run, side: str) -> str:
+    """The readers' version and options with which the run's files were parsed."""
+    noted: str | None = run.reading_keys.get(side)
+    return noted or first_release.reading_key(side_of(run.trial_settings, side))
+
+
+def _has_todays_readers(run: Run, side: str) -> bool:
+    return _reading_key(run, side) == reading_key(side_of(run.trial_settings, side))
+
+
+def _keeps_its_records(run: Run, side: str) -> bool:
+    """Today's readers can make their records again. Those of earlier ones must still be stored."""
+    if _has_todays_readers(run, side):
+        return True
+    key = _reading_key(run, side)
+    others = Upload.objects.filter(campaign=run.campaign_id, side=side).exclude(parsed_with=key)
+    ids = set(others.values_list("pk", flat=True))
+    return not ids or ids.isdisjoint(entry["upload"] for entry in run.inputs[side])
+
+
 def _uploads(run: Run, side: str) -> list[Upload]:
-    cited = {entry.upload for entry in getattr(Inputs.model_validate(run.inputs), side)}
+    cited = {entry["upload"] for entry in run.inputs[side]}
     return [u for u in Upload.objects.filter(campaign=run.campaign_id, side=side) if u.pk in cited]

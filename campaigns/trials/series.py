@@ -15,6 +15,7 @@ from tempfile import TemporaryFile
 from typing import IO, BinaryIO
 
 from django.conf import settings
+from django.db.models import Max
 
 from campaigns.analysis.settings.sides import Side
 from campaigns.errors import Caveat
@@ -53,9 +54,11 @@ def _open_original(upload: Upload) -> BinaryIO:
 
 def samples(campaign: Campaign, side: str) -> list[Original]:
     """A few of a side's files, among which each of its formats occurs, for their headers."""
-    read = list(campaign.uploads.standing().filter(side=side, state=Upload.State.READ))
-    chosen = {*read[:3], *read[-3:], *{tuple(upload.formats): upload for upload in read}.values()}
-    return [original(upload) for upload in read if upload in chosen]
+    read = campaign.uploads.standing().filter(side=side, state=Upload.State.READ)
+    ids = read.values_list("pk", flat=True)
+    of_each_format = read.values("formats").annotate(newest=Max("pk")).values_list("newest")
+    chosen = {*ids[:3], *ids.reverse()[:3], *(pk for (pk,) in of_each_format)}
+    return [original(upload) for upload in read.filter(pk__in=chosen)]
 
 
 def reading_key(side: Side) -> str:
@@ -80,9 +83,9 @@ def preview_of(upload: Upload, side: Side) -> Preview:
     return preview(file, options)
 
 
-def to_parquet(delivery: Delivery) -> bytes:
+def to_parquet(delivery: Delivery, *, quick: bool = False) -> bytes:
     buffer = io.BytesIO()
-    parquet.write_delivery(delivery, buffer)
+    parquet.write_delivery(delivery, buffer, quick=quick)
     return buffer.getvalue()
 
 
@@ -95,19 +98,31 @@ def merged(uploads: Sequence[Upload], side: Side) -> Series | None:
     covered, known = _longest_join(keys)
     joined = combine([*known, *(_parsed(upload, side, key) for upload in uploads[covered:])])
     if len(uploads) - covered > _LOOSE_UPLOADS:
-        cache.remember(keys[-1], to_parquet(joined))
+        cache.remember(keys[-1], to_parquet(joined, quick=True))
     return merge([joined], side.serials)
 
 
-def merged_as_by_first_release(uploads: Sequence[Upload], side: Side) -> Series | None:
-    """The series that a run of release 0.1.0 had, as far as what it parsed is still kept."""
+def merged_as_read(uploads: Sequence[Upload], side: Side, key: str) -> Series | None:
+    """The series of a run with this reading key, as far as what its readers parsed is kept."""
+    if key == reading_key(side):
+        return merged(uploads, side)
 
     def delivery(upload: Upload) -> Delivery:
-        options = first_release.options_for(upload, side)
-        stored = first_release.stored_delivery(upload, side)
-        return stored or _parsed(upload, options, reading_key(options))
+        options = first_release.options_for(upload, side, key)
+        return _kept(upload, key) or _parsed(upload, options, reading_key(options))
 
     return merge(map(delivery, uploads), side.serials) if uploads else None
+
+
+def _kept(upload: Upload, key: str) -> Delivery | None:
+    """What earlier readers parsed. None if the upload has been parsed since, or if that is lost."""
+    if upload.parsed_with != key:
+        return None
+    try:
+        return _from_parquet(blobs.read_blob(upload.parsed))
+    except BlobLost:  # Noted, so that the run's pages say that they show other records.
+        Upload.objects.filter(pk=upload.pk, parsed=upload.parsed).update(parsed_with="")
+        return None
 
 
 def stored_deliveries(uploads: Sequence[Upload], side: Side) -> Iterator[IO[bytes]]:
@@ -152,7 +167,8 @@ def _open_parsed(upload: Upload, side: Side, key: str) -> BinaryIO:
     name = _digest("parsed", key, upload.sha256, str(upload.accepted_at), upload.name)
 
     def parsed_again() -> bytes:
-        return to_parquet(first_release.with_changes_noted(parse(upload, side), upload, side))
+        delivery, earlier = parse(upload, side), _kept(upload, first_release.reading_key(side))
+        return to_parquet(first_release.with_changes_noted(delivery, earlier))
 
     return io.BytesIO(cache.cached(name, parsed_again))
 

@@ -7,6 +7,7 @@ columns; events and waivers are rows with their own rights; a mast's cups belong
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import Max
 
 from campaigns.analysis.serials import about_serials
 from campaigns.analysis.settings.parse import parse_settings
@@ -120,7 +121,7 @@ def _with_unit_serials(settings: TrialSettings, campaign: Campaign) -> TrialSett
     """
     uploads = campaign.uploads.standing().filter(state=Upload.State.READ)
     named: dict[SideName, dict[str, str]] = {"device": {}, "reference": {}}
-    for sent_as, name, serials in uploads.values_list("side", "name", "serials"):
+    for sent_as, serials, name in uploads.values_list("side", "serials").annotate(Max("name")):
         named["device" if sent_as == "device" else "reference"] |= dict.fromkeys(serials, name)
     if not any(named.values()):
         return settings

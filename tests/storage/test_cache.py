@@ -21,11 +21,19 @@ def test_a_cache_that_cannot_be_written_costs_only_time(settings):
 
 
 def test_trimming_keeps_what_was_used_last(settings):
-    settings.CACHE_BYTES = 150
     for key in "abc":
         cache.remember(key, bytes(100))
     for path in settings.CACHE_DIR.iterdir():
         os.utime(path, (0, 0))
     cache.lookup("b")
+    settings.CACHE_BYTES = 150
     cache.trim()
     assert [key for key in "abc" if cache.lookup(key)] == ["b"]
+
+
+def test_writing_keeps_it_within_its_size_with_no_sweeper(settings):
+    settings.CACHE_BYTES = 1000
+    for number in range(30):
+        cache.remember(str(number), bytes(96))
+    cache.remember("too large", bytes(2000))
+    assert [path.stat().st_size for path in settings.CACHE_DIR.iterdir()] == [100] * 10

@@ -5,6 +5,7 @@ from unittest.mock import patch
 import pytest
 
 from campaigns.jobs.worker import run_pending
+from campaigns.readers import parquet
 from campaigns.trials import first_release, runs, series
 from campaigns.trials.services import campaigns
 from tests.cast import wind_csv
@@ -30,7 +31,7 @@ def old_run(cast, monkeypatch):
         )
         run_pending()
     run = settled(cast.trial).latest_run
-    run.software = first_release.VERSION
+    run.software, run.reading_keys = "0.1.0", {}
     return run
 
 
@@ -54,3 +55,12 @@ def test_an_old_run_whose_parsed_files_are_gone_says_so(cast, old_run):
     assert "may differ" in runs.records_warning(old_run).message
     with patch.object(runs, "run_for", return_value=old_run):
         assert "may differ" in Reader(cast.owner, cast.trial).open("speed/").text
+
+
+def test_the_same_holds_for_todays_runs_under_the_next_readers(cast, monkeypatch):
+    run = cast.analyse(days=1).latest_run
+    monkeypatch.setattr(parquet, "READER_VERSION", parquet.READER_VERSION + 1)
+    with patch.object(series, "parse", side_effect=AssertionError("read again")):
+        assert first_stamp(run) == "00:00" and runs.records_warning(run) is None
+    cast.trial.uploads.update(parsed="0" * 64)
+    assert first_stamp(run) == "00:00" and "may differ" in runs.records_warning(run).message

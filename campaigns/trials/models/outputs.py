@@ -50,6 +50,9 @@ class Run(AppendOnly):
         null=True, blank=True, help_text="In the OEM's run of a blind trial: where it is cut."
     )
     names = models.JSONField(default=dict, help_text="Of unit, type, maker, reference and site.")
+    reading_keys = models.JSONField(
+        default=dict, help_text="For each side, a digest of the readers' version and options."
+    )
     upstream = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
     summary = models.JSONField()
 

@@ -75,6 +75,7 @@ def _run(
         software=result.software,
         cut_at=cut.at if cut else None,
         names=(findings.names or RunNames.today(draft.campaign)).model_dump(mode="json"),
+        reading_keys=findings.reading_keys,
         upstream_id=findings.upstream_run if upstream else None,
         summary=summary.model_dump(mode="json"),
     )

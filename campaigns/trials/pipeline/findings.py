@@ -40,7 +40,7 @@ class Findings(Stored):
     """One revision's KPIs, with the input that they came from.
 
     `settings` has its as-of time set; `as_of_fixed` tells whether the user set it. A draft left by
-    release 0.1.0 has no `names`.
+    release 0.1.0 has no `names` and no `reading_keys`.
     """
 
     settings: TrialSettings
@@ -54,3 +54,4 @@ class Findings(Stored):
     imported_upstream: HandedDown | None
     other_unit: bool
     names: RunNames | None = None
+    reading_keys: dict[str, str] = {}

@@ -23,6 +23,8 @@ from campaigns.trials.validation import as_input_error
 
 ROADMAP = "roadmap-2018"
 
+_NEEDED_OF_AN_UPLOAD = "campaign", "side", "name", "sha256", "accepted_at", "parsed", "parsed_with"
+
 
 @dataclass(frozen=True)
 class _Revision:
@@ -65,7 +67,7 @@ def _read_revision(campaign_id: int) -> _Revision | None:
     if lost := unread.exclude(fault="").first():
         raise InputError(lost.fault_text)
     read = campaign.uploads.standing().filter(state=Upload.State.READ)
-    uploads = list(read.defer("formats", "serials", "warnings", "first", "last"))
+    uploads = list(read.only(*_NEEDED_OF_AN_UPLOAD))
     by_side = {side: [u for u in uploads if u.side == side] for side in Side.values}
     with as_input_error():
         return _Revision(campaign, full_settings(campaign), by_side, _handing_down(earlier))
@@ -104,6 +106,7 @@ def _assess(revision: _Revision, attempt: Attempt) -> Findings | None:
         imported_upstream=HandedDown.model_validate(imported) if imported else None,
         other_unit=campaign.uses_calibrated_unit is False,
         names=RunNames.today(campaign),
+        reading_keys={side: series.reading_key(side_of(settings, side)) for side in uploads},
     )
 
 

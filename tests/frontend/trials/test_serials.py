@@ -9,6 +9,7 @@ from campaigns.fleet import services as fleet
 from campaigns.fleet.models import DeviceType, Reference, Unit
 from campaigns.maturity.run_changes import input_sha256
 from campaigns.trials.models import Run
+from tests.cast import rewrite_run
 from tests.frontend.reader import Reader
 from tests.readers.files import TEXTS
 
@@ -92,7 +93,8 @@ def test_a_note_does_not_outdate_a_run_made_before_serial_numbers_were_compared(
     assert warnings(trial, run_jobs)
     run = trial.latest_run
     digest, bare = input_sha256(run), run.trial_settings.without_unit_serials()
-    QuerySet(Run).filter(pk=run.pk).update(software="0.1.0", settings=bare.model_dump(mode="json"))
+    QuerySet(Run).filter(pk=run.pk).update(software="0.1.0")
+    rewrite_run(run, settings=bare.model_dump(mode="json"))
     assert input_sha256(Run.objects.get(pk=run.pk)) == digest
     cast.unit.notes = "Repainted"
     fleet.save(cast.unit, by=cast.owner)
