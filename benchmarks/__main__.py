@@ -15,6 +15,7 @@ NAMES = (
     "years",
     "server",
     "field",
+    "alarms",
 )
 
 

@@ -1,5 +1,6 @@
 """Series that plots show and that a result does not keep, so that no plot computes its own."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from campaigns.analysis.comparison import Comparison, Pairs
+from campaigns.analysis.grid import Grid
 from kpis.arrays import BoolArray, FloatArray, IntArray
 from kpis.bins import MIN_PAIRS, bin_counts, bin_means
 from kpis.directions import difference
@@ -19,12 +21,19 @@ _STRAY_SHARE = 0.005
 
 def daily_availability(comparison: Comparison, part: slice) -> tuple[pd.DatetimeIndex, FloatArray]:
     """The edges of the UTC days, and for each height and day the share of valid speeds [%]."""
-    days = comparison.grid.times[part].floor("D")
+    quality, up = comparison.settings.quality, ~comparison.down
+    valid = (pairs.device.valid(quality) & up for pairs in comparison.heights)
+    return daily_shares(comparison.grid, valid, part)
+
+
+def daily_shares(
+    grid: Grid, marked: Iterable[BoolArray], part: slice
+) -> tuple[pd.DatetimeIndex, FloatArray]:
+    """The edges of the UTC days, and for each array and day the share of marked records [%]."""
+    days = grid.times[part].floor("D")
     day = np.asarray((days - days[0]).days)
-    down = comparison.events["maintenance"] | comparison.events["outage"]
-    valid = (p.device.valid(comparison.settings.quality) & ~down for p in comparison.heights)
-    shares = np.array([100 * np.bincount(day, each[part]) / np.bincount(day) for each in valid])
-    return pd.date_range(days[0], periods=shares.shape[1] + 1), shares
+    shares = np.array([100 * np.bincount(day, each[part]) / np.bincount(day) for each in marked])
+    return pd.date_range(days[0], periods=day[-1] + 2), shares
 
 
 def compared_directions(pairs: Pairs) -> tuple[FloatArray, FloatArray]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -99,17 +100,19 @@ def _with_failures(plot: Plot, result: Result, height: HeightResult, kpi: str) -
 
 
 def daily_plot(comparison: Comparison, part: slice = slice(None)) -> Plot:
+    if not comparison.grid.times[part].size:
+        return valid_records_plot((), (), ())
+    heights_m = [pairs.height_m for pairs in comparison.heights]
+    return valid_records_plot(heights_m, *daily_availability(comparison, part))
+
+
+def valid_records_plot(heights_m: Sequence[float], edges: Any, shares: Any) -> Plot:
+    """`shares` [%] has a row for each height, and a column between each two `edges` of days."""
     day, label = Axis("Day", "UTC"), "Valid records (%)"
-    plot = Plot(
-        "daily",
-        "Valid wind speeds on each day",
-        day,
-        _SHARE,
-        "The darker a day, the more of its records are lost.",
-    )
-    if comparison.grid.times[part].size:
-        edges, shares = daily_availability(comparison, part)
-        names: dict[float, str] = {i: f"{p.height_m:g}" for i, p in enumerate(comparison.heights)}
+    note = "The darker a day, the more of its records are lost."
+    plot = Plot("daily", "Valid wind speeds on each day", day, _SHARE, note)
+    if heights_m:
+        names: dict[float, str] = {at: f"{height:g}" for at, height in enumerate(heights_m)}
         heights, rows = Axis("Height", "m", ticks=names), np.arange(len(names) + 1) - 0.5
         plot.heat_map = HeatMap(day, heights, as_values(edges), rows, shares, 100, "loss", label)
         for name, row in zip(names.values(), shares, strict=True):

@@ -124,7 +124,7 @@ class Plot:
     `-open`. `panel` is the short title among `Panels`. A `polar` plot is a rose of stacked bars
     whose x is a bearing. With a `heat_map`, the axes and series give only the CSV.
     `inset` is a few short lines of text for the top left corner. An `appendix` plot is printed in
-    its section's appendix.
+    its section's appendix. A plot `to_scale` is a map: a unit is as long on both axes.
 
     `layout` and each method's `screen` go to plotly.js as they are, and print ignores them. Pass
     any user's text in them through `to_plotly.escaped`.
@@ -139,6 +139,7 @@ class Plot:
     panel: str = ""
     stacked: bool = False
     polar: bool = False
+    to_scale: bool = False
     heat_map: HeatMap | None = None
     printed: bool = True
     inset: Sequence[str] = ()

@@ -1,6 +1,7 @@
 """The 10-minute records of both sides against time."""
 
-from datetime import datetime
+from collections.abc import Iterable
+from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from campaigns.analysis.comparison import Comparison, Pairs
 from campaigns.analysis.conditions.measured import reading
 from campaigns.analysis.plotted import speed_deviations
+from campaigns.analysis.settings.events import Event
 from campaigns.presentation.plot import TIME, Axis, Plot
 from campaigns.readers.columns.signals import CATALOGUE, Column
 from campaigns.readers.mapping.plan import column_order
@@ -97,12 +99,17 @@ def weather_plots(comparison: Comparison) -> list[Plot]:
 
 
 def _with_events(plots: list[Plot], comparison: Comparison, times: pd.DatetimeIndex) -> list[Plot]:
-    events = [e for e in comparison.settings.events if e.end > times[0] and e.start <= times[-1]]
-    for plot in plots:
-        for event in events[:_MAX_BANDS]:
-            label, colour = _EVENTS[event.kind]
-            label = "Some sensors excluded" if event.columns else label
-            plot.band(label, event.start, event.end, colour=colour)
-        if len(events) > _MAX_BANDS:
-            plot.note = f"Only the first {_MAX_BANDS} events are shaded."
-    return plots
+    end = times[-1] + timedelta(minutes=10)
+    return [shade_events(plot, comparison.settings.events, times[0], end) for plot in plots]
+
+
+def shade_events(plot: Plot, events: Iterable[Event], start: datetime, end: datetime) -> Plot:
+    """Add a band for each event that overlaps `[start, end)`."""
+    shown = [event for event in events if event.end > start and event.start < end]
+    for event in shown[:_MAX_BANDS]:
+        label, colour = _EVENTS[event.kind]
+        label = "Some sensors excluded" if event.columns else label
+        plot.band(label, event.start, event.end, colour=colour)
+    if len(shown) > _MAX_BANDS:
+        plot.note = f"Only the first {_MAX_BANDS} events are shaded."
+    return plot

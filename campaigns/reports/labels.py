@@ -17,6 +17,7 @@ _UNITS = {
     "_db": "dB",
     "_c": "°C",
     "_s": "s",
+    "_h": "h",
 }
 _ACRONYMS = {"cnr": "CNR", "ti": "TI"}
 

@@ -76,6 +76,27 @@ ANALYSIS: Words = {
     "ti_limits=fugro-2023": "Fugro’s two levels (2023)",
 }
 
+ALARMS: Words = {
+    "silence_margin_h": "Margin (h)",
+    "mooring_latitude_deg": "Latitude (°)",
+    "mooring_latitude_deg?": "In decimal degrees; south is negative.",
+    "mooring_longitude_deg": "Longitude (°)",
+    "mooring_longitude_deg?": "West is negative.",
+    "height_lost_below_pct": "A height is lost under (%)",
+    "other_height_above_pct": "While another is over (%)",
+    "ignored_heights_m?": "As built, with commas between. They raise no alarm.",
+    "frozen_h": "Frozen after (h)",
+    "gain_pct": "Speed (%)",
+    "compass_deg": "Direction (°)",
+    "baseline_start": "Learn what is normal from (UTC)",
+    "baseline_start?": "Set it after a deck sensor was replaced. Empty means from the start.",
+    "housekeeping": "Limits",
+    "housekeeping?": "For a signal such as battery_voltage (V), fuel_level (%) or tilt (°). Three "
+    "readings in a row outside its limits raise an alarm.",
+    "min": "Least",
+    "max": "Greatest",
+}
+
 PROFILE: Words = {
     **ANALYSIS,
     "month?": "",

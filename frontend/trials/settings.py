@@ -180,6 +180,36 @@ def side(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     return _editor_page(trial, sections, words.SIDE)
 
 
+def alarms(request: HttpRequest, pk: int) -> HttpResponse:
+    def section(title: str, *fields: str, note: str = "") -> Section:
+        return Section(title, [f"alarms.{field}" for field in fields], note)
+
+    sections = [
+        section(
+            "Silence",
+            *("delivery_interval_h", "silence_margin_h"),
+            note="The device is silent when it has sent no valid wind speed for the sum of these.",
+        ),
+        section(
+            "Mooring",
+            *("mooring_latitude_deg", "mooring_longitude_deg", "watch_radius_m"),
+            note="Three fixes in a row beyond the watch radius raise an alarm. With no position "
+            "here or under Device, the mooring is the median position of the first week.",
+        ),
+        section(
+            "Lost heights and frozen values",
+            *("height_lost_below_pct", "other_height_above_pct", "ignored_heights_m", "frozen_h"),
+        ),
+        section(
+            "The lidar against the deck sensors",
+            *("gain_pct", "compass_deg", "baseline_start"),
+            note="A daily median must be this far from its earlier median on two days running.",
+        ),
+        section("Housekeeping", "housekeeping"),
+    ]
+    return _editor_page(_open(request, pk), sections, words.ALARMS)
+
+
 _PROFILE_SECTIONS = [
     Section("Own profile", ["name", "version", "source"]),
     Section(

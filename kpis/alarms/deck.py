@@ -34,6 +34,13 @@ class Departure(NamedTuple):
     off: float
 
 
+class Outcome(NamedTuple):
+    """The median of the normal days, NaN until it is learned, and any departure that is open."""
+
+    normal: float
+    departure: Departure | None
+
+
 def well_mixed(low: FloatArray, high: FloatArray, height_ratio: float, slot: int) -> BoolArray:
     """The records of each hour whose shear exponent between two speeds [m/s] is within ±0.08."""
     both = np.isfinite(low + high)
@@ -60,13 +67,13 @@ def daily_turns(gate: FloatArray, deck: FloatArray, usable: BoolArray, slot: int
     return difference(centre + _medians(difference(turns, centre[:, None])), np.zeros(1))
 
 
-def gain_departure(ratios: FloatArray, limit_pct: float) -> Departure | None:
+def gain_departure(ratios: FloatArray, limit_pct: float) -> Outcome:
     """Daily ratios [-] over `limit_pct` from their earlier median, on two usable days running."""
     positive = np.maximum(ratios, 1e-6)
     return _departure(positive, limit_pct, lambda day, normal: (day, 100 * (day / normal - 1)))
 
 
-def compass_departure(turns: FloatArray, limit_deg: float) -> Departure | None:
+def compass_departure(turns: FloatArray, limit_deg: float) -> Outcome:
     """Daily turns [°] over `limit_deg` from their earlier median, on two usable days running."""
 
     def against(day: float, normal: float) -> tuple[float, float]:
@@ -78,7 +85,7 @@ def compass_departure(turns: FloatArray, limit_deg: float) -> Departure | None:
 
 def _departure(
     daily: FloatArray, limit: float, against: Callable[[float, float], tuple[float, float]]
-) -> Departure | None:
+) -> Outcome:
     """`against` gives a day's value on the scale of the normal one, and how far off it is.
 
     Only days within the limit, and outside an alarm, join the median: a lasting fault never becomes
@@ -88,9 +95,8 @@ def _departure(
     found: Departure | None = None
     days_off = days_within = 0
     for day in np.flatnonzero(np.isfinite(daily)).tolist():
-        half = len(earlier) // 2
-        normal = (earlier[half] + earlier[~half]) / 2 if earlier else float(daily[day])
-        value, off = against(float(daily[day]), normal)
+        today = float(daily[day])
+        value, off = against(today, _middle(earlier) if earlier else today)
         if abs(off) > limit and len(earlier) >= LEARNING_DAYS:
             found = Departure(found.first_day if found else day, day, off)
             days_off, days_within = days_off + 1, 0
@@ -99,7 +105,13 @@ def _departure(
         if days_off < DAYS_RUNNING or days_within >= DAYS_RUNNING or abs(off) <= limit / 2:
             found, days_off = None, 0
             insort(earlier, value)
-    return found if days_off >= DAYS_RUNNING else None
+    normal = _middle(earlier) if len(earlier) >= LEARNING_DAYS else np.nan
+    return Outcome(normal, found if days_off >= DAYS_RUNNING else None)
+
+
+def _middle(ordered: list[float]) -> float:
+    half = len(ordered) // 2
+    return (ordered[half] + ordered[~half]) / 2
 
 
 def _by_day(values: FloatArray, slot: int) -> FloatArray:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from campaigns.analysis import wording
 from campaigns.analysis.result.trial import Result
 from campaigns.presentation import gaps
+from campaigns.presentation.health import alarm_lines
 from campaigns.presentation.render.to_terminal import table_lines
 from campaigns.presentation.shortfalls import failures, judged_checks, undecided
 from campaigns.presentation.ti_limits import ti_summary
@@ -25,6 +26,9 @@ def describe_result(result: Result) -> Iterator[str]:
         span = f"{wording.time_text(period.start)} to {wording.time_text(period.end)} UTC"
         yield f"{span}{upto}; {result.criteria.name}, {period.month} months"
     yield from ("", result.headline)
+    if result.health:
+        yield from ("", "Open alarms:" if result.alarms else "No alarm is open.")
+        yield from (f"  {line}" for line in alarm_lines(result))
     if result.period:
         yield ""
         yield from _kpi_table(result)

@@ -57,7 +57,7 @@ def _visit(line):
 _LINES = (Path(__file__).parent / "rights.txt").read_text().splitlines()
 _LONG_FORMS = (
     *("reading", "general", "analysis", "device", "reference_side", "layout", "stage_one"),
-    *("bins", "motion", "plan", "acceptance"),
+    *("bins", "motion", "plan", "acceptance", "alarms"),
 )
 _NEW_PASSWORD = "another long phrase"
 _HOURS = {"start": "2024-03-02T09:00", "end": "2024-03-02T10:00"}
@@ -88,6 +88,7 @@ def _payload(name, world, own):
         "reading": {"timezone": "+01:00"},
         "general": {"name": "New"},
         "analysis": {"month": "calendar"},
+        "alarms": {"alarms.watch_radius_m": "300"},
         "device": {"device.height_offset_m": 2},
         "reference_side": {"reference.height_offset_m": 2},
         "layout": {"filters.layout.mast_width_m": 3},

@@ -8,7 +8,7 @@ from tests.frontend.reader import Reader
 TABS = (
     *("", "availability/", "coverage/", "speed/", "direction/", "data/", "diagnostics/"),
     *("uncertainty/", "uncertainty/heights/", "uncertainty/methods/", "uncertainty/chain/"),
-    *("turbulence/", "conditions/", "conditions/sensitivity/"),
+    *("health/", "turbulence/", "conditions/", "conditions/sensitivity/"),
 )
 
 

@@ -9,7 +9,7 @@ from campaigns.analysis.channels import Channels
 from campaigns.analysis.levels import Level
 from campaigns.analysis.result.health import Alarm, AlarmCode
 from kpis.alarms import deck
-from kpis.arrays import BoolArray, FloatArray
+from kpis.arrays import BoolArray, FloatArray, IntArray
 from kpis.availability import SLOTS_PER_DAY
 from kpis.faults.repeats import stuck_runs
 
@@ -44,6 +44,12 @@ def daily_turns(watch: Watch, sensors: Channels) -> FloatArray:
     return deck.daily_turns(own, vane, _usable(watch, sensors, own), watch.grid.first)
 
 
+def day_middles(watch: Watch) -> IntArray:
+    """The position on the grid of the middle of each day's records."""
+    edges = _day_edges(watch).clip(0, watch.grid.size)
+    return (edges[:-1] + edges[1:]) // 2
+
+
 def gain(watch: Watch) -> Iterator[Alarm]:
     limit = watch.limits.gain_pct
     if found := _found(watch, lambda of: deck.gain_departure(daily_ratios(watch, of), limit)):
@@ -70,26 +76,30 @@ def compass(watch: Watch) -> Iterator[Alarm]:
         )
 
 
-def _found(
-    watch: Watch, departure: Callable[[Channels], deck.Departure | None]
-) -> deck.Departure | None:
-    """A correction that names no column moves the deck sensors too, though it may mend the lidar
-    alone. So a fault must show whether or not they take it.
+def _found(watch: Watch, judge: Callable[[Channels], deck.Outcome]) -> deck.Departure | None:
+    """The departure that shows whether or not the deck sensors take the side's corrections.
+
+    A correction that names no column moves them too, though it may be meant for the lidar alone.
     """
-    device, found = watch.device, departure(watch.device)
+    device, found = watch.device, judge(watch.device).departure
     named = tuple(correction for correction in device.side.corrections if correction.columns)
     if found is None or named == device.side.corrections:
         return found
     side = device.side.model_copy(update={"corrections": named})
-    other = departure(Channels("device", device.timeline, side, watch.settings.events, watch.grid))
+    sensors = Channels("device", device.timeline, side, watch.settings.events, watch.grid)
+    other = judge(sensors).departure
     return other and max(found, other, key=lambda each: each.first_day)
 
 
 def _alarm(code: AlarmCode, watch: Watch, found: deck.Departure, message: str) -> Alarm:
-    midnight = -(watch.grid.first % SLOTS_PER_DAY)
-    first, last = (midnight + day * SLOTS_PER_DAY for day in (found.first_day, found.last_day))
-    until = watch.grid.time(min(last + SLOTS_PER_DAY, watch.valid_stop))
-    return Alarm(code=code, since=watch.grid.time(first), until=until, message=message)
+    edges = _day_edges(watch).clip(0, watch.valid_stop)
+    since, until = (watch.grid.time(edges[day]) for day in (found.first_day, found.last_day + 1))
+    return Alarm(code=code, since=since, until=until, message=message)
+
+
+def _day_edges(watch: Watch) -> IntArray:
+    grid = watch.grid
+    return np.arange(-(grid.first % SLOTS_PER_DAY), grid.size + SLOTS_PER_DAY, SLOTS_PER_DAY)
 
 
 def _lowest(watch: Watch) -> Level:

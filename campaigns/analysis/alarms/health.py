@@ -9,7 +9,6 @@ from campaigns.analysis.alarms.faults import not_watched, open_faults
 from campaigns.analysis.alarms.watch import Watch
 from campaigns.analysis.availability import AvailabilityCounter
 from campaigns.analysis.comparison import Comparison
-from campaigns.analysis.filters import event_records
 from campaigns.analysis.grid import slot_of, time_of
 from campaigns.analysis.result.health import (
     Alarm,
@@ -92,10 +91,9 @@ def _last_days(first: int, stop: int) -> list[tuple[int, int]]:
 
 
 def _recovery(watch: Watch, days: Sequence[tuple[int, int]]) -> Iterator[Recovery]:
-    up = watch.in_service & ~event_records(watch.settings, watch.grid)["outage"]
     parts = [(watch.grid.part(first, stop), stop - first) for first, stop in days]
-    for height_m, valid in watch.valid.items():
-        pct = (100 * np.count_nonzero(valid[part] & up[part]) / due for part, due in parts)
+    for height_m, valid in watch.recovered.items():
+        pct = (100 * np.count_nonzero(valid[part]) / due for part, due in parts)
         yield Recovery(height_m=height_m, pct=tuple(round(each, 1) for each in pct))
 
 

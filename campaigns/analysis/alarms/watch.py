@@ -76,6 +76,12 @@ class Watch:
         return {m: gate.valid(self.settings.quality) for m, gate in self.gates.items()}
 
     @cached_property
+    def recovered(self) -> dict[float, BoolArray]:
+        """The valid records that count as available: those outside maintenance and outages."""
+        up = self.in_service & ~event_records(self.settings, self.grid)["outage"]
+        return {m: valid & up for m, valid in self.valid.items()}
+
+    @cached_property
     def valid_stop(self) -> int:
         """The position after the last record with a valid speed at any gate; 0 if there is none."""
         found = np.flatnonzero(np.logical_or.reduce(list(self.valid.values())))

@@ -93,6 +93,14 @@ class Scale:
         return list(zip(values, labels.format_ticks(values), strict=True))  # type: ignore[no-untyped-call]
 
 
+def make_equal(x: Scale, y: Scale, aspect: float) -> None:
+    """Widen one axis, so that a unit is as long on both in a box of this width over height."""
+    across = max(x.high - x.low, (y.high - y.low) * aspect)
+    for scale, span in ((x, across), (y, across / aspect)):
+        middle = (scale.low + scale.high) / 2
+        scale.low, scale.high = middle - span / 2, middle + span / 2
+
+
 def stacked_bars(plot: Plot) -> Iterator[tuple[Series, Values]]:
     """Each series of bars, with the height at which its bars begin."""
     reached: dict[object, float] = {}

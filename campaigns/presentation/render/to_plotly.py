@@ -55,6 +55,8 @@ def figure(plot: Plot) -> dict[str, Any]:
     else:
         allowance = MAX_POINTS // max(sum(len(series.y) > 500 for series in plot.series), 1)
         traces = _once_in_legend([_trace(series, allowance, plot.y) for series in plot.series])
+    if plot.to_scale:
+        layout["yaxis"]["scaleanchor"] = "x"
     if plot.inset:
         layout["annotations"] = [_CORNER | {"text": "<br>".join(map(escaped, plot.inset))}]
     if plot.x == MONTH and traces:

@@ -16,7 +16,7 @@ from PIL import Image
 
 from campaigns.presentation.blocks import number, plain
 from campaigns.presentation.plot import SHADES, Guide, HeatMap, Plot, Series, Values, as_values
-from campaigns.presentation.render.scales import Scale, stacked_bars
+from campaigns.presentation.render.scales import Scale, make_equal, stacked_bars
 from campaigns.presentation.render.thinning import density, thinned
 
 WIDTH = 493
@@ -57,6 +57,8 @@ def svg(plots: Sequence[Plot]) -> bytes:
             parts += _rose(plot, box[0] + width / 2 - 17, box[1] + height / 2, height / 2 - 8)
             continue
         scales = common_x or Scale([plot], "x"), common_y or Scale([plot], "y")
+        if plot.to_scale:
+            make_equal(*scales, width / height)
         panel = _Panel(plot, *scales, (*box, width, height))
         parts += panel.frame(y_labels=column == 0 or not same_y)
         parts += panel.content(f"clip{at}")
@@ -86,7 +88,7 @@ def _grid(plots: Sequence[Plot]) -> tuple[int, float]:
         return across, 170
     if cells := first.heat_map:
         return across, min(max(60 if cells.y.ticks else 125, 9 * len(cells.values)), 450)
-    if any(plot.inset for plot in plots):
+    if any(plot.inset or plot.to_scale for plot in plots):
         return across, {1: 215, 2: 170, 3: 125, 4: 98}[across]
     if count in (10, 15) and all(plot.x == first.x for plot in plots):
         return 5, 72

@@ -13,6 +13,7 @@ from campaigns.presentation.blocks import (
     moment,
 )
 from campaigns.presentation.caveats import tally
+from campaigns.presentation.health import alarm_lines
 from campaigns.presentation.plot import Panels
 from campaigns.presentation.shortfalls import first_shortfalls
 from campaigns.presentation.subject import Subject
@@ -95,6 +96,8 @@ def _scope(subject: Subject) -> Iterator[tuple[str, str]]:
             "Period",
             text + ("" if period.dated else "; the span of the records, not a set period"),
         )
+        if result.alarms:
+            yield "Open alarms", " ".join(alarm_lines(result))
         yield "Criteria", criteria_name(result)
         if any(height.uncertainty for height in result.heights):
             yield "Uncertainty", uncertainty_sentence(result)
