@@ -122,8 +122,10 @@ class Table:
         return replace(self, rows=rows, links=links).without_empty_columns()
 
     def as_printed(self) -> Self:
+        """Also without the rows in which every figure rests on too few records."""
         kept = [at for at, column in enumerate(self.columns) if column.printed]
-        return self._with_columns(kept).as_read()
+        rows = [row for row in self.rows if not _is_faint(row[self.keys :])] or self.rows
+        return replace(self, rows=rows, links=())._with_columns(kept).as_read()
 
     def without(self, *headings: str) -> Self:
         """The other columns, for an output that has no room for all."""
@@ -141,6 +143,11 @@ class Table:
         return self.columns[at].decimals is not None or all(
             value is None or isinstance(value, int | float) for value in values
         )
+
+
+def _is_faint(cells: Sequence[Cell]) -> bool:
+    known = [cell for cell in cells if cell is not None]
+    return bool(known) and all(isinstance(c, Judged) and c.state == "faint" for c in known)
 
 
 @dataclass(frozen=True)

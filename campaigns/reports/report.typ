@@ -226,6 +226,7 @@
   )
   v(3pt)
   set text(8.1pt)
+  set heading(outlined: false)
   render(data.summary)
 }
 

@@ -11,6 +11,7 @@ import pytest
 
 from campaigns.analysis.settings.profiles import PROFILES
 from campaigns.presentation.subject import Subject
+from campaigns.reports.authored import APPENDICES
 from campaigns.reports.campaign_report import campaign_report
 from campaigns.reports.details import ReportDetails
 from campaigns.reports.pdf import render_pdf
@@ -33,7 +34,10 @@ def outputs(cast):
     """The newest run's result, its PDF's text, and its workbook's sheets by their titles."""
     run = runs.run_for(cast.owner, cast.trial)
     subject = Subject(run.trial_settings, run.result, runs.comparison(run))
-    document, workbook = campaign_report(subject, ReportDetails()), io.BytesIO()
+    document, workbook = (
+        campaign_report(subject, ReportDetails(appendices=tuple(APPENDICES))),
+        io.BytesIO(),
+    )
     write_workbook(document, [], workbook)
     sheets = {sheet[0][0]: sheet for sheet in reading.sheets(workbook.getvalue()).values()}
     return run.result, reading.text(render_pdf(document)), sheets
@@ -78,7 +82,8 @@ def test_each_shared_table_reads_alike_on_the_page_in_the_pdf_and_in_the_workboo
             assert set(headings) <= set(stored[0]), title
             # A page is about one height, so it may leave out the rows and columns of others.
             whole = len(headings) == sum(any(r[h] != "" for r in stored) for h in stored[0])
-            in_pdf = whole and not folded and len(headings) <= 12
+            # Print leaves out the TI errors' near-empty bins.
+            in_pdf = whole and not folded and len(headings) <= 12 and not title.endswith(" TI")
             assert not in_pdf or reading.squeezed("".join(headings)) in printed, title
             for row in rows:
                 alike = (r for r in stored if all(map(shows, row, (r[h] for h in headings))))

@@ -84,20 +84,24 @@ def test_the_first_page_is_the_whole_summary(full, pdf, pages):
 
 def test_it_has_every_section(pdf):
     outline = [entry.title for entry in PdfReader(io.BytesIO(pdf)).outline if "/Title" in entry]
-    assert [title.split(" ", 1)[1] for title in outline] == [
-        *("Scope and conclusions", "Commentary", "Set-up", "Criteria and verdict"),
-        *(
-            "Filters and excluded periods",
-            "Conditions",
-            "Availability",
-            "Gaps in the data",
-            "Coverage",
-            "Wind speed",
-        ),
-        *("Wind direction", "Uncertainty", "Turbulence intensity", "Sensitivity to the conditions"),
-        *("Waivers, warnings and departures", "Signature", "Uncertainty in each bin", "Inputs"),
-        "Terms and sources",
+    body = [title.split(" ", 1)[1] for title in outline if title[0].isdigit()]
+    appendices = [title.split(" ", 1)[1] for title in outline if title[0].isalpha()]
+    wanted = [
+        *("Scope and findings", "Commentary", "Site and equipment", "Criteria and verdict"),
+        *("Filters and excluded periods", "Conditions", "Availability", "Gaps in the data"),
+        *("Coverage", "Wind speed", "Wind direction", "Uncertainty", "Turbulence intensity"),
+        *("Sensitivity to the conditions", "Waivers, warnings and departures", "Signature"),
     ]
+    assert [title for title in body if title in wanted] == wanted
+    assert appendices[-3:] == ["Uncertainty in each bin", "Inputs", "Terms and sources"]
+
+
+def test_it_spares_its_reader_keys_codes_and_other_methods(full, text):
+    codes = [warning.code for warning in full.result.warnings if "_" in warning.code]
+    assert codes and not any(code in text for code in codes)
+    assert "speed@" not in text and "Yield figure by method" not in text
+    assert "Appendices left out Uncertainty by other methods" in text
+    assert "Yield figure by method" in [table.title for table in document(full).tables()]
 
 
 def test_its_figures_are_the_results(full, text):

@@ -22,6 +22,7 @@ def uncertainty(subject: Subject, cautions: Sequence[str] = ()) -> Section:
     main_m = subject.main_of(height.height_m for height, _ in heights)
     main, found = next(pair for pair in heights if pair[0].height_m == main_m)
     composition, beside = panels(subject)
+    chain = tables.chain(result)
     blocks: list[Block] = [
         statement.summary(result),
         *cautions,
@@ -34,7 +35,7 @@ def uncertainty(subject: Subject, cautions: Sequence[str] = ()) -> Section:
             else (tables.overview(result, heights), *composition)
         ),
         tables.remedies(heights),
-        tables.chain(result),
+        replace(chain, appendix=len(chain.rows) == 1),
         *beside,
         *in_appendix(tables.cups(heights), tables.components(main, found)),
         tables.all_components(heights),

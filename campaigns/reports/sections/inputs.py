@@ -10,7 +10,7 @@ from campaigns.reports.details import ReportDetails
 from campaigns.reports.fingerprint import fingerprints
 
 SIDE, FILE, HASH = Column("Side"), Column("File"), Column("SHA-256")
-FILES_PRINTED = 100
+FILES_PRINTED = 40
 FINGERPRINT = (
     "A side's fingerprint is the SHA-256 of a text that lists its files' SHA-256, in order, each "
     "followed by a line feed."

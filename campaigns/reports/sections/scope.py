@@ -7,7 +7,6 @@ from campaigns.analysis.wording import STAGE_LABELS, heights_text
 from campaigns.presentation.blocks import Bullets, Facts, Heading, Section, capital, moment, number
 from campaigns.presentation.shortfalls import judged_checks
 from campaigns.presentation.subject import Subject
-from campaigns.presentation.uncertainty.statement import summary as uncertainty_sentence
 from campaigns.presentation.verdict import value_span
 from campaigns.reports.conclusion import TOPICS
 from campaigns.reports.details import ReportDetails
@@ -68,8 +67,7 @@ def _conclusions(result: Result) -> Iterator[tuple[str, str]]:
 
 
 def _unlimited(result: Result) -> Iterator[tuple[str, str]]:
-    """The findings that have no acceptance limit."""
-    yield "Uncertainty", uncertainty_sentence(result)
+    """The findings that have no acceptance limit. The first page has the uncertainty."""
     biases = sorted(
         h.ti.average.mbe for h in result.heights if h.ti and h.ti.average.mbe is not None
     )

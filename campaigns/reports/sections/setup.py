@@ -129,7 +129,7 @@ def _heights(result: Result) -> Table:
     note = "Nothing is interpolated between heights." if result.reference else ""
     columns += [Column("From", "UTC"), Column("To", "UTC"), Column("Reference sensor")]
     differ = any(
-        each.start or each.end or len({m for m in _metres(each) if m is not None}) > 1
+        len(height.setups) > 1 or len({m for m in _metres(each) if m is not None}) > 1
         for height in result.heights
         for each in height.setups
     )
