@@ -58,7 +58,7 @@ def _deploy() -> tuple[str, str]:
     run_pending()
     campaign.refresh_from_db()
     address = f"/api/v1/trials/{campaign.pk}/runs/{campaign.latest_run_id}/"
-    return address, issue_token(site.owner.memberships.all()[0].user, "benchmark")[1]
+    return address, issue_token(demo.developer, "benchmark")[1]
 
 
 def _download(address: str, token: str) -> tuple[str, int, float, int, int]:
