@@ -7,6 +7,7 @@ from campaigns.api.docs import DocsView, SchemaView
 from campaigns.api.problems import unknown_route
 from campaigns.api.routes import (
     activity,
+    additions,
     alarms,
     chain,
     checks,
@@ -52,6 +53,7 @@ router.register(f"{_TRIAL}/stage-one/choices", chain.StageOneChoices, "stage-one
 router.register(f"{_TRIAL}/grants", chain.Grants, "stage-one-grants")
 router.register(f"{_TRIAL}/exports", exports.Exports, "exports")
 router.register(f"{_TRIAL}/monthly-reports", exports.MonthlyReports, "monthly-reports")
+router.register(f"{_TRIAL}/additions", additions.Additions, "additions")
 router.register(_TRIAL, exports.ReportDetails, "report-details")
 router.register("imports", exports.Imports, "imports")
 router.register(_TRIAL, reviews.TrialReviews, "trial-review")

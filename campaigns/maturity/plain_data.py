@@ -9,18 +9,23 @@ from campaigns.maturity import permissions
 from campaigns.maturity.checks import Checks
 from campaigns.maturity.reviews import CampaignReview, DossierReview
 from campaigns.maturity.stage_status import StageStatus, stage_status_of
-from campaigns.reports.details import DeploymentCheck, DeploymentChecks
+from campaigns.reports.details import DeploymentCheck, DeploymentChecks, SignedRun
 from campaigns.trials import runs
 from campaigns.trials.models import Run
-from kpis.maturity.dossier import DossierRecord, Signed
+from kpis.maturity.dossier import DossierRecord, Paper
 from kpis.maturity.evidence import proved
 
 
-def run_signature(run: Run) -> Signed | None:
+def run_signature(run: Run) -> SignedRun | None:
     """The signature on this very run, unless it has been revoked."""
     review = CampaignReview(run.campaign)
     own = [step for step in review.unrevoked_signatures if step.run_id == run.pk]
     return review.signed(own[-1]) if own else None
+
+
+def attached_documents(run: Run) -> tuple[Paper, ...]:
+    """Those that a signature would bind today. They are not for the OEM of a blind trial."""
+    return CampaignReview(run.campaign).documents
 
 
 def deployment_checks(run: Run, user: Visitor) -> DeploymentChecks:

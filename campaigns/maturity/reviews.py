@@ -1,6 +1,7 @@
 """The review of a campaign or of a dossier: its steps, its state and what may follow."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Literal
 
@@ -21,11 +22,14 @@ from campaigns.maturity.snapshots import (
     run_sha256,
 )
 from campaigns.maturity.stage_status import StageStatus, stage_status_of
+from campaigns.reports.authored import Authored, SignedText
 from campaigns.reports.bundle.recipes import superseded
+from campaigns.reports.details import SignedRun
 from campaigns.trials import permissions as trials
+from campaigns.trials.exports import covers
 from campaigns.trials.models import Campaign, Run
 from campaigns.trials.run_names import RunNames
-from kpis.maturity.dossier import Signed
+from kpis.maturity.dossier import Paper, Signed
 from kpis.maturity.evidence import Dossier, Evidence
 
 Action = ReviewStep.Action
@@ -197,8 +201,23 @@ class CampaignReview(Review):
 
     @cached_property
     def snapshot(self) -> Snapshot:
-        digest = run_sha256(self.run) if self.run else ""
-        return self._facts.model_copy(update={"run_sha256": digest})
+        if (run := self.run) is None:
+            return self._facts
+        proposal = "" if self.authored.conclusion else covers.proposal_for(run)
+        report = SignedText(authored=self.authored, site=covers.site_of(run), proposal=proposal)
+        return self._facts.model_copy(update={"run_sha256": run_sha256(run), "report": report})
+
+    @cached_property
+    def authored(self) -> Authored:
+        return covers.authored_in(covers.cover_of(self.campaign))
+
+    @property
+    def documents(self) -> tuple[Paper, ...]:
+        return self._facts.documents
+
+    def signed(self, step: ReviewStep) -> SignedRun:
+        then = read_snapshot(step.snapshot)
+        return SignedRun(**vars(super().signed(step)), text=then.report, documents=then.documents)
 
     @cached_property
     def _facts(self) -> Snapshot:
@@ -246,7 +265,12 @@ class CampaignReview(Review):
             *map(capfirst, (*reference, *facts)),
             *(f"The document “{paper.title}” was withdrawn." for paper in gone),
             *rerun,
+            *(self._text_changes(then) if step.action == Action.SIGN else ()),
         )
+
+    def _text_changes(self, then: Snapshot) -> Iterator[str]:
+        signed = then.report.authored if then.report else covers.unbound_part(self.authored)
+        return self.authored.changes_from(signed)
 
     def may_take_part(self, user: Visitor) -> bool:
         return permissions.may_record(user, self.campaign)

@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from campaigns.analysis import wording
 from campaigns.analysis.result.base import Frozen
 from campaigns.errors import InputError
+from campaigns.reports.authored import SignedText
 from campaigns.reports.differences import is_noise
 from campaigns.trials.models import Run
 from kpis.catalogue import KPIS
@@ -78,7 +79,8 @@ class Snapshot(Frozen):
     Two are compared by their facts and never by Moorline's own words, which a release may change.
 
     `runs` gives each analysed campaign's run. A campaign's own snapshot also has `run_sha256`,
-    the digest of that run's settings, input hashes and results, and the name of its `reference`.
+    the digest of that run's settings, input hashes and results, the name of its `reference`, and
+    the verifier's part of its `report`, which release 0.1.0 did not bind.
     """
 
     format: Literal[1] = FORMAT
@@ -91,6 +93,7 @@ class Snapshot(Frozen):
     reference: str = ""
     documents: tuple[Paper, ...] = ()
     changes: tuple[Change, ...] = ()
+    report: SignedText | None = None
 
     @property
     def text(self) -> str:

@@ -78,15 +78,22 @@ class Addition(Strict):
 
     @model_validator(mode="after")
     def _has_content(self) -> Self:
-        if not (self.text.strip() or self.image):
-            raise ValueError("give a text, an image or both")
-        if bool(self.image) != bool(self.caption.strip()):
-            raise ValueError("an image needs a caption, and a caption an image")
+        if fault := content_fault(self.text, self.image, self.caption):
+            raise ValueError(fault)
         return self
 
 
+def content_fault(text: str, image: str, caption: str) -> str:
+    """Why these make no addition; empty if they do."""
+    if not (text.strip() or image):
+        return "give a text, an image or both"
+    if bool(image) != bool(caption.strip()):
+        return "an image needs a caption, and a caption an image"
+    return ""
+
+
 class Authored(Strict):
-    """An empty `conclusion` takes the one that the result proposes."""
+    """An empty `conclusion` takes the proposed one, and no `appendices` the usual ones."""
 
     number: str = Field("", max_length=60, title="number")
     issue: str = Field("", max_length=20, title="issue")
@@ -100,15 +107,19 @@ class Authored(Strict):
     commentary: str = Field("", max_length=COMMENTARY_CHARACTERS, title="commentary")
     device_firmware: str = Field("", max_length=200, title="device firmware")
     reference_firmware: str = Field("", max_length=200, title="reference firmware")
-    appendices: tuple[AppendixKey, ...] = Field(USUAL_APPENDICES, title="choice of appendices")
+    appendices: tuple[AppendixKey, ...] | None = Field(None, title="choice of appendices")
     additions: tuple[Addition, ...] = Field(
         (), max_length=MOST_ADDITIONS, title="set of added sections and figures"
     )
 
+    def leaves_out(self, appendix: str) -> bool:
+        chosen = USUAL_APPENDICES if self.appendices is None else self.appendices
+        return appendix in APPENDICES and appendix not in chosen
+
     def changes_from(self, signed: "Authored") -> Iterator[str]:
         """A sentence for each part that differs. None quotes it: it may be long."""
         for name, field in Authored.model_fields.items():
-            if getattr(self, name) != getattr(signed, name):
+            if name != "issuer" and getattr(self, name) != getattr(signed, name):
                 yield f"The report's {field.title} was changed."
 
 

@@ -1,12 +1,22 @@
 """What people add to a report: the verifier's text and images, names, and the signature."""
 
+from dataclasses import dataclass
+
 from pydantic import Field
 
 from campaigns.readers.schema import Strict, UtcTime
-from campaigns.reports.authored import Authored, Site
+from campaigns.reports.authored import Authored, SignedText, Site
 from kpis.maturity.dossier import Paper, Signed
 from kpis.maturity.scenarios import Force
 from kpis.maturity.verification import Status
+
+
+@dataclass(frozen=True)
+class SignedRun(Signed):
+    """A campaign's signature with what its report prints. Release 0.1.0 bound no `text`."""
+
+    text: SignedText | None = None
+    documents: tuple[Paper, ...] = ()
 
 
 class Signature(Strict):
@@ -62,6 +72,7 @@ class ReportDetails(Authored):
     """None of this changes a figure. `facts` name what the data cannot, such as site and unit."""
 
     proposal: str = Field("", description="The proposed conclusion, once a verifier has signed it.")
+    conclusion_caution: str = ""
     site: Site = Site()
     documents: tuple[Paper, ...] = ()
     facts: tuple[tuple[str, str], ...] = ()

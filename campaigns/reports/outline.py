@@ -7,7 +7,7 @@ from string import ascii_uppercase
 
 from campaigns.presentation.blocks import Block, Picture, Section, Table, is_empty
 from campaigns.presentation.plot import Panels, Plot
-from campaigns.reports.authored import APPENDICES, Addition
+from campaigns.reports.authored import Addition
 from campaigns.reports.document import Document
 from campaigns.reports.wording import reworded, wording_for
 
@@ -26,9 +26,9 @@ def printed_sections(document: Document) -> list[Section]:
             blocks = [reworded(block, say) for block in blocks]
         main = [] if section.appendix else [block for block in blocks if not _is_detail(block)]
         detail = [block for block in blocks if section.appendix or _is_detail(block)]
-        if detail and (section.key not in APPENDICES or section.key in document.details.appendices):
-            if main:
-                main.append(f"Appendix {ascii_uppercase[len(appendices)]} gives further detail.")
+        if detail and not document.details.leaves_out(section.key):
+            if main and isinstance(main[0], str):
+                main[0] += f" Appendix {ascii_uppercase[len(appendices)]} gives further detail."
             appendices.append(replace(section, blocks=detail, appendix=True))
         if not section.appendix:
             body += _with_additions(replace(section, blocks=main), document)

@@ -12,7 +12,7 @@ from django.http import Http404
 from django.urls import reverse
 
 from campaigns.errors import InputError
-from campaigns.maturity.plain_data import deployment_checks, run_signature
+from campaigns.maturity.plain_data import attached_documents, deployment_checks, run_signature
 from campaigns.reports.months import month_starting
 from campaigns.trials import runs
 from campaigns.trials.exports import orders
@@ -96,6 +96,7 @@ class RunFile:
         return {
             "by": self.files.trial.user,
             "month": self.month,
+            "documents_of": attached_documents,
             "height_m": self.height_m,
             **lookups,
         }

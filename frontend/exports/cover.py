@@ -1,4 +1,4 @@
-"""The verifier's part of a report: number, client, commentary and logo."""
+"""The verifier's part of a report: conclusion, document control, appendices and logo."""
 
 from django import forms
 from django.contrib import messages
@@ -6,6 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
 
+from campaigns.reports.authored import APPENDICES, USUAL_APPENDICES
 from campaigns.storage import blobs
 from campaigns.trials import permissions
 from campaigns.trials.exports import covers
@@ -17,21 +18,48 @@ from frontend.forms.fields import OriginalField
 from frontend.pages import posted, render_page
 from frontend.trials.frame import open_trial
 
+_SECTIONS = {
+    "Your findings": ("conclusion", "commentary"),
+    "Document control": ("number", "issue", "client", "author", "checker", "approver", "changes"),
+    "Equipment": ("device_firmware", "reference_firmware"),
+    "Appendices and logo": ("chosen", "picture", "remove_logo"),
+}
+
 
 class CoverForm(forms.ModelForm[Cover]):
     picture = OriginalField(label="Logo", required=False, help_text="PNG or JPEG, up to 5 MB.")
     remove_logo = forms.BooleanField(label="Remove the present logo", required=False)
+    chosen = forms.MultipleChoiceField(
+        label="Appendices to print",
+        choices=APPENDICES,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="One with nothing to show is left out. The inputs’ hashes are always printed.",
+    )
 
     class Meta:
         model = Cover
         fields = list(covers.TEXTS)
+        widgets = {"changes": forms.Textarea({"rows": 2})}
+
+    @property
+    def sections(self) -> list[tuple[str, list[forms.BoundField]]]:
+        return [
+            (title, [self[name] for name in names if name in self.fields])
+            for title, names in _SECTIONS.items()
+        ]
 
 
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
     require(permissions.may_verify, trial.user, trial.campaign)
     cover = covers.cover_of(trial.campaign)
-    form = CoverForm(posted(request), request.FILES or None, instance=cover)
+    proposal = covers.proposal_for(trial.run) if trial.run else ""
+    initial = {
+        "conclusion": cover.conclusion or proposal,
+        "chosen": list(USUAL_APPENDICES) if cover.appendices is None else cover.appendices,
+    }
+    form = CoverForm(posted(request), request.FILES or None, instance=cover, initial=initial)
     if not cover.logo:
         del form.fields["remove_logo"]
     change = Edit(request, cover, form)
@@ -45,14 +73,17 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
             with change.locked():
                 if logo or data.get("remove_logo"):
                     covers.use_logo(campaign, logo, by=user)
-                covers.save_texts(campaign, by=user, **{n: data[n] for n in covers.TEXTS})
+                texts = {name: data[name] for name in covers.TEXTS}
+                if texts["conclusion"] == proposal:
+                    texts["conclusion"] = ""  # so that it goes on following the result
+                covers.save_texts(campaign, by=user, appendices=data["chosen"], **texts)
             messages.success(request, "The report’s details were saved.")
             return redirect("trial-exports", pk)
     context = {
         "trial": trial,
         "form": form,
         "title": "Report details",
-        "note": "They are printed in your organisation’s name, and change no figure.",
+        "note": "They are printed in your organisation’s name. A signature binds all but the logo.",
     }
     return render_page(request, "framed_form.html", context)
 

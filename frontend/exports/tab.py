@@ -1,15 +1,18 @@
 """A trial's Report tab."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 
 from campaigns.maturity.permissions import may_follow
 from campaigns.maturity.reviews import CampaignReview
+from campaigns.reports.authored import APPENDICES, PLACES
 from campaigns.reports.months import reported_months
 from campaigns.trials import permissions
 from campaigns.trials.exports import covers, monthly, orders, origins
-from campaigns.trials.exports.models import Export
+from campaigns.trials.exports.additions import additions_of
+from campaigns.trials.exports.models import Cover, Export
 from campaigns.trials.models import Run
 from frontend.exports.choice import RunFile, RunFiles, chosen_run
 from frontend.exports.files import state_of
@@ -20,7 +23,7 @@ _DEPARTURES_SHOWN = 20
 _OFFERS = {
     Export.Kind.REPORT: (
         "PDF",
-        "The verdict on one page, then the evidence for it, the caveats and the inputs’ hashes.",
+        "The verdict and conclusion on one page, then the evidence, caveats and inputs’ hashes.",
     ),
     Export.Kind.WORKBOOK: (
         "workbook",
@@ -41,9 +44,15 @@ _SERIES = {
 
 def exports(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
+    cover = covers.shown_cover(trial.campaign, blinded=trial.blinded)
     context: dict[str, Any] = {
         "trial": trial,
-        "cover": covers.shown_cover(trial.campaign, blinded=trial.blinded),
+        "cover": cover,
+        "stated": [row for row in _stated(cover, trial.run) if row[1]],
+        "additions": sorted(
+            additions_of(trial.campaign, blinded=trial.blinded),
+            key=lambda addition: list(PLACES).index(addition.place),
+        ),
         "may_verify": permissions.may_verify(trial.user, trial.campaign),
     }
     if run := chosen_run(trial):
@@ -51,6 +60,16 @@ def exports(request: HttpRequest, pk: int) -> HttpResponse:
         if not context["signatures"] and may_follow(trial.user, trial.campaign):
             context["signed"] = CampaignReview(trial.campaign).signature
     return render_page(request, "exports/tab.html", context)
+
+
+def _stated(cover: Cover, run: Run | None) -> Iterator[tuple[str, str]]:
+    yield "Issued by", cover.issuer
+    for name in covers.TEXTS:
+        yield str(getattr(Cover, name).field.verbose_name), getattr(cover, name)
+    if run:
+        yield "Proposed conclusion", "" if cover.conclusion else covers.proposal_for(run)
+    if cover.appendices is not None:
+        yield "Appendices", "; ".join(APPENDICES[key] for key in cover.appendices) or "None"
 
 
 def _files(files: RunFiles, making: str | None) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from django.urls import include, path
 
 from frontend.accounts.first_run import needs_organisation
-from frontend.exports import comparing, cover, files, importing, tab
+from frontend.exports import additions, comparing, cover, files, importing, tab
 from frontend.navigation import Tab
 
 _trial = [
@@ -11,6 +11,12 @@ _trial = [
     path("report/details/", cover.edit, name="trial-exports-details"),
     path("report/logo.png", cover.logo, name="trial-exports-logo"),
     path("report/monthly/<int:report>.pdf", files.monthly_pdf, name="trial-exports-monthly"),
+    path("report/additions/new/", additions.add, name="trial-exports-add"),
+    path("report/additions/<int:addition_id>/", additions.edit, name="trial-exports-addition"),
+    path(
+        "report/additions/<int:addition_id>/remove/", additions.remove, name="trial-exports-remove"
+    ),
+    path("report/additions/<int:addition_id>/image", additions.image, name="trial-exports-image"),
     path("report/<kind>", files.file, name="trial-exports-file"),
     path("report/<kind>/progress/", files.progress, name="trial-exports-progress"),
     path("history/compare/", comparing.compare, name="trial-history-compare"),

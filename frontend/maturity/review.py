@@ -17,6 +17,7 @@ from campaigns.maturity.services.common import NOT_RECORDER, withdrawable
 from campaigns.maturity.services.review import take_step
 from campaigns.presentation.dossier import stage_met
 from campaigns.submissions.merging import CHANGED_MEANWHILE, Merge
+from campaigns.trials.exports.covers import conclusion_caution, cover_of
 from frontend.forms.errors import shown_in
 from frontend.maturity.evidence import document_view
 from frontend.maturity.forms import StepForm
@@ -71,6 +72,7 @@ def of_campaign(request: HttpRequest, pk: int) -> HttpResponse:
         "trial": trial,
         "warnings": trial.result and cautions(trial.result),
         "evidence": review.evidence,
+        "conclusion_caution": review.run and conclusion_caution(cover_of(campaign), review.run),
         "meets": stage_met(review.evidence),
         "documents": [(row, None, review.status.assembly.why_unused(row)) for row in documents],
         "withdrawable": withdrawable(user, documents),

@@ -127,6 +127,7 @@ def plant_unreleased(world):
         ("events/", storm | {"reason": "unreleased-storm"}),
         ("waivers/", {"kind": "coverage", "bins_from_ms": [3], "reason": "unreleased-waiver"}),
         ("review/", {"action": "comment", "text": "unreleased-comment"}),
+        ("additions/", {"heading": "unreleased-heading", "text": "unreleased-text"}),
         ("documents/", PAPER | {"title": "unreleased-paper", "file": file(b"paper")}),
     ):
         world.add("_", "trials/{trial}/" + path, sent, verifier)
@@ -138,7 +139,8 @@ def plant_unreleased(world):
     }
     changed = verifier.patch(f"trials/{trial.pk}/settings/?reason=unreleased-why", explained)
     assert changed.status_code == 200
-    cover = verifier.patch(f"trials/{trial.pk}/cover/", {"commentary": "unreleased-commentary"})
+    texts = {name: f"unreleased-{name}" for name in ("commentary", "conclusion", "changes")}
+    cover = verifier.patch(f"trials/{trial.pk}/cover/", texts)
     assert cover.status_code == 200
     run_pending()
     trial.refresh_from_db()

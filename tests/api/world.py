@@ -202,6 +202,8 @@ class World:
         run_pending()
         classed = f"trials/{self.ids['classed']}/"
         self.verifier.put(f"{classed}cover/logo/", {"file": logo()}, format="multipart")
+        photograph = {"file": logo(), "caption": "The buoy"}
+        self.add("addition", "trials/{trial}/additions/", photograph, self.verifier)
         seen = self.add("_", f"{classed}review/", {"action": "submit"})["sha256"]
         self.add("signature", f"{classed}review/", {"action": "sign", "seen": seen}, self.verifier)
         self.add("_", "trials/{trial}/review/", {"action": "submit"})

@@ -1,7 +1,7 @@
 """Steps that the tests of exports on a server share."""
 
 from campaigns.jobs.worker import run_pending
-from campaigns.maturity.plain_data import deployment_checks, run_signature
+from campaigns.maturity.plain_data import attached_documents, deployment_checks, run_signature
 from campaigns.maturity.reviews import CampaignReview
 from campaigns.maturity.services.review import take_step
 from campaigns.storage import blobs
@@ -21,7 +21,13 @@ def newest(user, campaign):
 def order(user, campaign, kind, run=None, **options):
     run = runs.run_for(user, fresh(campaign), run and run.pk)
     return orders.order(
-        run, kind, by=user, signature_of=run_signature, checks_of=deployment_checks, **options
+        run,
+        kind,
+        by=user,
+        signature_of=run_signature,
+        checks_of=deployment_checks,
+        documents_of=attached_documents,
+        **options,
     )
 
 

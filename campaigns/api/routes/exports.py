@@ -18,7 +18,8 @@ from campaigns.api.problems import ExplainedNotFound
 from campaigns.api.routes.results import OfRuns
 from campaigns.api.routes.trials import TrialSerializer
 from campaigns.api.views import Readable, Route, TrialPart, Values, as_original, download, file_of
-from campaigns.maturity.plain_data import deployment_checks, run_signature
+from campaigns.maturity.plain_data import attached_documents, deployment_checks, run_signature
+from campaigns.reports.authored import APPENDICES
 from campaigns.storage import blobs
 from campaigns.storage.errors import BlobLost
 from campaigns.trials import permissions, runs
@@ -98,6 +99,7 @@ class Exports(OfRuns[Export]):
         # The checks draw on other trials, which a token for one trial may not read.
         checks_of = deployment_checks if self.token_trial_id is None else None
         whose = {"by": self.user, "signature_of": run_signature, "checks_of": checks_of}
+        whose["documents_of"] = attached_documents
         return wanted | whose | {"run": run}
 
 
@@ -125,10 +127,19 @@ class MonthlyReports(TrialPart[MonthlyReport], Readable[MonthlyReport]):
 
 class CoverSerializer(ModelBody[Cover]):
     has_logo = serializers.BooleanField(source="logo", read_only=True)
+    appendices = serializers.ListField(
+        child=serializers.ChoiceField(list(APPENDICES)),
+        allow_null=True,
+        required=False,
+        help_text="Those to print. Null for all but `other_methods`.",
+    )
+    proposed_conclusion = serializers.CharField(
+        read_only=True, help_text="From the newest run. It is printed while `conclusion` is empty."
+    )
 
     class Meta:
         model = Cover
-        fields = [*covers.TEXTS, "issuer", "has_logo"]
+        fields = [*covers.TEXTS, "appendices", "issuer", "has_logo", "proposed_conclusion"]
         read_only_fields = ["issuer"]
 
 
@@ -151,12 +162,12 @@ class ReportDetails(TrialPart[Cover]):
 
     @action(detail=False)
     def cover(self, request: Request, trial_id: int) -> Response:
-        """Read the report's number, client and commentary."""
+        """Read the report's document control, conclusion, commentary and appendices."""
         return self._cover()
 
     @cover.mapping.patch
     def write(self, request: Request, trial_id: int) -> Response:
-        """Change the report's number, client or commentary, as its verifier."""
+        """Change the report's texts or its choice of appendices, as its verifier."""
         covers.save_texts(self.trial, by=self.user, **self.received())
         return self._cover()
 
@@ -196,7 +207,12 @@ class ReportDetails(TrialPart[Cover]):
 
     def _cover(self) -> Response:
         blinded = permissions.is_blinded(self.user, self.trial)
-        return self.shown(covers.shown_cover(self.trial, blinded=blinded))
+        cover, run = (
+            covers.shown_cover(self.trial, blinded=blinded),
+            runs.run_for(self.user, self.trial),
+        )
+        proposal = covers.proposal_for(run) if run else ""
+        return self.shown(vars(cover) | {"proposed_conclusion": proposal})
 
 
 def _name(hint: str, longest: int = 200) -> serializers.CharField:

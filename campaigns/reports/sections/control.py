@@ -13,7 +13,7 @@ def document_control(details: ReportDetails, sections: Sequence[Section]) -> lis
     left_out = (
         APPENDICES[section.key]
         for section in sections
-        if section.key in APPENDICES and section.key not in details.appendices
+        if details.leaves_out(section.key)
         if any(
             is_printed(block) and (section.appendix or getattr(block, "appendix", False))
             for block in section.blocks

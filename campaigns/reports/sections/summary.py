@@ -54,7 +54,7 @@ def summary(subject: Subject, details: ReportDetails) -> list[Block]:
 
 def _conclusion(subject: Subject, details: ReportDetails) -> list[Block]:
     if own := details.conclusion.strip() or details.proposal:
-        return [Heading("Conclusion"), *paragraphs(own)]
+        return [Heading("Conclusion"), *paragraphs(own), details.conclusion_caution]
     proposal = proposed_conclusion(subject.settings, subject.result, details.site)
     return [Heading("Proposed conclusion, which no verifier has adopted"), proposal]
 

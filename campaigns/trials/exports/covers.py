@@ -1,29 +1,37 @@
 """The details that a report is printed with, and the verifier's changes to them."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import Q
 from django.utils import timezone
+from pydantic import ValidationError as SchemaError
 
 from campaigns.accounts import audit
 from campaigns.accounts.models import User
+from campaigns.analysis.settings.faults import cause_of
 from campaigns.analysis.wording import count_text
+from campaigns.fleet.models import DeviceType
 from campaigns.fleet.services import INDEPENDENCE_UNKNOWN, is_unnamed
 from campaigns.presentation.blocks import moment
-from campaigns.reports.authored import COMMENTARY_CHARACTERS
+from campaigns.reports.authored import APPENDICES, USUAL_APPENDICES, Authored, Site
+from campaigns.reports.conclusion import proposed_conclusion
 from campaigns.reports.details import (
     ReportDetails,
     Signature,
+    SignedRun,
     SourceFile,
     device_fact,
 )
 from campaigns.reports.images import clean_logo
+from campaigns.reports.labels import fault_sentence
 from campaigns.storage import blobs
 from campaigns.trials import permissions
 from campaigns.trials.classification.queries import classification_cautions
-from campaigns.trials.exports.models import Cover
+from campaigns.trials.exports.additions import additions_of
+from campaigns.trials.exports.models import Addition, Cover
 from campaigns.trials.exports.origins import declared_signatures
 from campaigns.trials.models import Campaign, Purpose, Run, Side, Upload
 from campaigns.trials.motion.services import compensation_cautions
@@ -31,9 +39,14 @@ from campaigns.trials.pipeline.findings import Inputs
 from campaigns.trials.run_names import RunNames
 from campaigns.trials.services.access import changing, require
 from campaigns.trials.sources import sources_for
-from kpis.maturity.dossier import Signed
+from kpis.maturity.dossier import Paper, Signed
 
-TEXTS = ("number", "client", "commentary")
+TEXTS = (
+    *("number", "issue", "changes", "client", "author", "checker", "approver"),
+    *("device_firmware", "reference_firmware", "conclusion", "commentary"),
+)
+_HELD_BACK = ("changes", "conclusion", "commentary")
+_UNBOUND_IN_0_1_0 = ("number", "issuer", "client", "commentary")
 
 
 def cover_of(campaign: Campaign) -> Cover:
@@ -41,21 +54,77 @@ def cover_of(campaign: Campaign) -> Cover:
 
 
 def shown_cover(campaign: Campaign, *, blinded: bool) -> Cover:
-    """For reading only. A commentary may speak of reference data that a blind trial holds back."""
+    """For reading only. Free text may speak of reference data that a blind trial holds back."""
     cover = cover_of(campaign)
-    if blinded:
-        cover.commentary = ""
+    for name in _HELD_BACK if blinded else ():
+        setattr(cover, name, "")
     return cover
 
 
-def save_texts(campaign: Campaign, *, by: User, **texts: str) -> None:
-    """Change any of `TEXTS`. They go out under a verifier's name, so only a verifier may."""
-    given = {name: texts[name].replace("\r\n", "\n") for name in TEXTS if name in texts}
+def authored_in(cover: Cover, *, blinded: bool = False) -> Authored:
+    """The cover and the campaign's additions, as a signature binds them."""
+    return _authored(cover, additions_of(cover.campaign, blinded=blinded))
+
+
+def authored_by_campaign(ids: Collection[int]) -> dict[int, Authored]:
+    """The same for many campaigns, in two queries."""
+    covers = {cover.campaign_id: cover for cover in Cover.objects.filter(campaign__in=ids)}
+    added = defaultdict(list)
+    for row in Addition.objects.filter(campaign__in=ids, removed=False):
+        added[row.campaign_id].append(row)
+    return {pk: _authored(covers.get(pk) or Cover(), added[pk]) for pk in ids}
+
+
+def _authored(cover: Cover, added: Iterable[Addition]) -> Authored:
+    texts = {name: getattr(cover, name) for name in (*TEXTS, "issuer", "appendices")}
+    return Authored.model_validate(texts | {"additions": tuple(added)}, from_attributes=True)
+
+
+def unbound_part(authored: Authored) -> Authored:
+    """What a report prints under a signature of release 0.1.0, which bound none of its text."""
+    return Authored.model_validate(authored.model_dump(include=set(_UNBOUND_IN_0_1_0)))
+
+
+def site_of(run: Run) -> Site:
+    site, kind = run.campaign.site, run.campaign.unit.device_type.kind
+    return Site(
+        latitude_deg=site.latitude,
+        longitude_deg=site.longitude,
+        water_depth_m=site.water_depth_m,
+        floating=kind == DeviceType.Kind.FLS and Purpose.ONSHORE not in RunNames.of(run).purposes,
+    )
+
+
+def proposal_for(run: Run) -> str:
+    return proposed_conclusion(run.trial_settings, run.result, site_of(run))
+
+
+def conclusion_caution(cover: Cover, run: Run) -> str:
+    """Empty unless the verifier wrote their conclusion with another run before them."""
+    if not cover.conclusion or cover.conclusion_run == run.pk:
+        return ""
+    written = f"for run {cover.conclusion_run}" if cover.conclusion_run else "before any run"
+    return f"The conclusion was written {written}, and may not fit these figures."
+
+
+def save_texts(campaign: Campaign, *, by: User, **values: Any) -> None:
+    """Change any of `TEXTS`, or the `appendices`.
+
+    They go out under a verifier's name, so only a verifier may.
+    """
+    given = {name: values[name].replace("\r\n", "\n") for name in TEXTS if name in values}
     if any("\0" in text for text in given.values()):
         raise ValidationError("A text may not hold a null character.")
-    if len(given.get("commentary", "")) > COMMENTARY_CHARACTERS:
-        limit = f"A commentary may have at most {COMMENTARY_CHARACTERS:,} characters."
-        raise ValidationError({"commentary": limit})
+    if "appendices" in values:
+        given["appendices"] = values["appendices"]
+    try:
+        chosen = Authored(**given).appendices
+    except SchemaError as error:
+        first = error.errors()[0]
+        raise ValidationError({str(first["loc"][0]): fault_sentence(cause_of(first))}) from None
+    if chosen is not None:
+        ordered = tuple(key for key in APPENDICES if key in chosen)
+        given["appendices"] = None if ordered == USUAL_APPENDICES else list(ordered)
     _save(campaign, by, given)
 
 
@@ -70,29 +139,45 @@ def use_logo(campaign: Campaign, sha256: str, *, by: User) -> None:
     _save(campaign, by, {"logo": sha256})
 
 
-def _save(campaign: Campaign, by: User, values: dict[str, str]) -> None:
+def _save(campaign: Campaign, by: User, values: dict[str, Any]) -> None:
     with changing(campaign, permissions.may_verify, by) as locked:
         cover = cover_of(locked)
         if values.get("commentary", cover.commentary) != cover.commentary:
             cover.commented_at = timezone.now()
+        if values.get("conclusion", cover.conclusion) != cover.conclusion:
+            cover.conclusion_run = locked.latest_run_id
         for name, value in values.items():
             setattr(cover, name, value)
         cover.issuer = permissions.verifying_organisation(by, locked).name
         audit.save(cover, by=by, campaign_id=locked.pk)
 
 
-def details_of(run: Run, cover: Cover, signed: Signed | None, by: User | None) -> ReportDetails:
-    """Without the logo. `signed` is the signature on this very run, if there is one.
+def details_of(
+    run: Run,
+    cover: Cover,
+    signed: SignedRun | None,
+    by: User | None,
+    documents: tuple[Paper, ...] = (),
+) -> ReportDetails:
+    """Without logo and images.
 
-    With no user it is for all who take part, and lists no uploaded tables.
+    `signed` is the signature on this very run, if there is one. The text, the site and the
+    documents are then those that were signed. With no user it is for all who take part, and lists
+    no uploaded tables.
     """
     kept = sources_for(by, run.campaign).filter(added_at__lte=run.created_at) if by else None
     sources = kept.values("name", "sha256", "added_at") if kept is not None else ()
+    if signed and signed.text:
+        authored, site, proposal = signed.text.authored, signed.text.site, signed.text.proposal
+    else:
+        authored = authored_in(cover, blinded=run.cut_at is not None)
+        authored, site, proposal = unbound_part(authored) if signed else authored, site_of(run), ""
     return ReportDetails(
-        number=cover.number,
-        issuer=cover.issuer,
-        client=cover.client,
-        commentary=cover.commentary,
+        **dict(authored),
+        proposal=proposal,
+        conclusion_caution="" if signed else conclusion_caution(cover, run),
+        site=site,
+        documents=signed.documents if signed else documents,
         facts=tuple(_facts(run, cover, signed)),
         signatures=signatures_of(run, signed),
         sources=tuple(SourceFile(**row) for row in sources),
@@ -105,7 +190,7 @@ def signatures_of(run: Run, signed: Signed | None) -> tuple[Signature, ...]:
     return (Signature.of(signed),) if signed else declared_signatures(run)
 
 
-def _facts(run: Run, cover: Cover, signed: Signed | None) -> Iterator[tuple[str, str]]:
+def _facts(run: Run, cover: Cover, signed: SignedRun | None) -> Iterator[tuple[str, str]]:
     campaign, names = run.campaign, RunNames.of(run)
     yield device_fact(names.device_type, names.maker, names.unit)
     if names.reference:
@@ -122,7 +207,7 @@ def _facts(run: Run, cover: Cover, signed: Signed | None) -> Iterator[tuple[str,
         yield "Files left out", left_out
     if run.cut_at:
         yield "Blind trial", f"The reference's records are held back from {moment(run.cut_at)} UTC"
-    if signed and cover.commented_at and cover.commented_at > signed.signed_at:
+    if signed and not signed.text and cover.commented_at and cover.commented_at > signed.signed_at:
         done = "Changed" if cover.commentary else "Removed"
         yield "Commentary", f"{done} on {moment(cover.commented_at)} UTC, after the signature"
 

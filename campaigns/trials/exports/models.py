@@ -3,7 +3,7 @@
 from django.db import models
 from django.utils import timezone
 
-from campaigns.reports.authored import COMMENTARY_CHARACTERS
+from campaigns.reports import authored
 from campaigns.storage.fields import BlobField
 from campaigns.trials.models import Campaign, Run
 
@@ -13,11 +13,29 @@ class Cover(models.Model):
 
     campaign = models.OneToOneField(Campaign, models.CASCADE, related_name="+", editable=False)
     number = models.CharField("report number", max_length=60, blank=True)
+    issue = models.CharField(max_length=20, blank=True, help_text="Such as A, B or 2.")
+    changes = models.TextField(
+        "changes since the issue before", max_length=authored.CHANGES_CHARACTERS, blank=True
+    )
     client = models.CharField(max_length=200, blank=True)
-    commentary = models.TextField(
-        max_length=COMMENTARY_CHARACTERS,
+    author = models.CharField(max_length=200, blank=True)
+    checker = models.CharField("checked by", max_length=200, blank=True)
+    approver = models.CharField("approved by", max_length=200, blank=True)
+    device_firmware = models.CharField(max_length=200, blank=True)
+    reference_firmware = models.CharField(max_length=200, blank=True)
+    conclusion = models.TextField(
+        max_length=authored.CONCLUSION_CHARACTERS,
         blank=True,
-        help_text="Plain text, printed after the conclusions. A blank line starts a paragraph.",
+        help_text="What the unit may be used for. Empty it to follow the result's proposal again.",
+    )
+    conclusion_run = models.PositiveBigIntegerField(
+        null=True, blank=True, editable=False, help_text="The newest run when it was written."
+    )
+    appendices = models.JSONField(null=True, blank=True, help_text="Null for the usual ones.")
+    commentary = models.TextField(
+        max_length=authored.COMMENTARY_CHARACTERS,
+        blank=True,
+        help_text="Plain text, printed after the findings. A blank line starts a paragraph.",
     )
     logo = BlobField(blank=True, editable=True)
     issuer = models.CharField(max_length=200, blank=True)
@@ -25,6 +43,36 @@ class Cover(models.Model):
 
     def __str__(self) -> str:
         return "Report details"
+
+
+class Addition(models.Model):
+    """A verifier's text, image or both. Its image never changes, as a signature may cite it."""
+
+    campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="+", editable=False)
+    place = models.CharField(
+        "after the section", max_length=20, choices=authored.PLACES, default="site"
+    )
+    position = models.PositiveSmallIntegerField(
+        default=1, help_text="Of several in one place, the lowest comes first."
+    )
+    heading = models.CharField(
+        max_length=120, blank=True, help_text="With one, it is a section of its own."
+    )
+    text = models.TextField(
+        max_length=authored.COMMENTARY_CHARACTERS,
+        blank=True,
+        help_text="Plain text. A blank line starts a paragraph.",
+    )
+    image = BlobField(blank=True, editable=True)
+    caption = models.CharField(max_length=300, blank=True)
+    removed = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["position", "pk"]
+        verbose_name = "addition to the report"
+
+    def __str__(self) -> str:
+        return self.heading or self.caption or "Text in the report"
 
 
 class Export(models.Model):

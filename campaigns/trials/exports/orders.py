@@ -17,7 +17,7 @@ from campaigns.analysis.version import VERSION
 from campaigns.errors import InputError
 from campaigns.jobs.models import Job
 from campaigns.jobs.queue import enqueue
-from campaigns.reports.details import DeploymentChecks
+from campaigns.reports.details import DeploymentChecks, SignedRun
 from campaigns.reports.months import month_starting
 from campaigns.reports.series.formats import height_for
 from campaigns.storage import blobs
@@ -26,7 +26,7 @@ from campaigns.trials.exports.covers import details_of, shown_cover
 from campaigns.trials.exports.models import SERIES_FORMATS, Export
 from campaigns.trials.exports.series_files import unpacked
 from campaigns.trials.models import Run
-from kpis.maturity.dossier import Signed
+from kpis.maturity.dossier import Paper
 
 EXPORT = "export"
 MEDIA_TYPES: dict[str, str] = {
@@ -39,9 +39,10 @@ MEDIA_TYPES: dict[str, str] = {
     Export.Kind.TASK43: "text/csv",
 }
 
-SignatureOf = Callable[[Run], Signed | None]
+SignatureOf = Callable[[Run], SignedRun | None]
+DocumentsOf = Callable[[Run], tuple[Paper, ...]]
 ChecksOf = Callable[[Run, User], DeploymentChecks]
-"""Signatures and a deployment's checks are kept by an app above this one."""
+"""Signatures, documents and a deployment's checks are kept by an app above this one."""
 
 
 def find(
@@ -51,11 +52,12 @@ def find(
     by: User,
     signature_of: SignatureOf,
     checks_of: ChecksOf | None = None,
+    documents_of: DocumentsOf | None = None,
     month: date | None = None,
     height_m: float | None = None,
 ) -> Export | None:
     """What `order` would give, if it has been asked for. It writes nothing."""
-    key = _key(_content(run, kind, by, signature_of, checks_of, month, height_m))
+    key = _key(_content(run, kind, by, signature_of, checks_of, documents_of, month, height_m))
     return Export.objects.select_related("job", "run__campaign").filter(key=key).first()
 
 
@@ -66,6 +68,7 @@ def order(
     by: User,
     signature_of: SignatureOf,
     checks_of: ChecksOf | None = None,
+    documents_of: DocumentsOf | None = None,
     month: date | None = None,
     height_m: float | None = None,
 ) -> Export:
@@ -74,7 +77,7 @@ def order(
     A file that is missing or damaged is made again. Access and signature are settled anew on each
     call, so never serve an export by its id.
     """
-    content = _content(run, kind, by, signature_of, checks_of, month, height_m)
+    content = _content(run, kind, by, signature_of, checks_of, documents_of, month, height_m)
     if kind in SERIES_FORMATS:
         height_for(SERIES_FORMATS[kind], run.trial_settings, height_m)
     made = Export.objects.filter(key=_key(content)).first()
@@ -101,6 +104,7 @@ def _content(
     by: User,
     signature_of: SignatureOf,
     checks_of: ChecksOf | None,
+    documents_of: DocumentsOf | None,
     month: date | None,
     height_m: float | None,
 ) -> dict[str, Any]:
@@ -119,7 +123,8 @@ def _content(
     if kind in SERIES_FORMATS:
         return _series_content(run, kind, height_m)
     cover = shown_cover(run.campaign, blinded=run.cut_at is not None)
-    details = details_of(run, cover, signature_of(run), by)
+    documents = documents_of(run) if documents_of and run.cut_at is None else ()
+    details = details_of(run, cover, signature_of(run), by, documents)
     whole = kind != Export.Kind.BUNDLE and month is None
     if checks_of and whole and run.campaign.is_deployment and run.result.kind == "deployment":
         details = details.model_copy(update={"checks": checks_of(run, by)})

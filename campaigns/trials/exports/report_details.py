@@ -3,17 +3,20 @@
 import re
 from dataclasses import asdict, replace
 
+from django.db.models import Model
+
 from campaigns.accounts import audit
 from campaigns.accounts.models import Organisation
 from campaigns.accounts.names import resemble
+from campaigns.reports.authored import Site
 from campaigns.reports.details import ReportDetails
 from campaigns.storage import blobs
-from campaigns.trials.exports.models import Cover
+from campaigns.trials.exports.covers import TEXTS
+from campaigns.trials.exports.models import Addition, Cover
 from campaigns.trials.models import Campaign, Purpose
 from campaigns.trials.services.importing import Names
 
 _DEVICE = re.compile(r"(?P<type>.+) by (?P<maker>.+), unit (?P<serial>.+)")
-_COVER_TEXTS = {"number", "issuer", "client", "commentary"}
 
 
 def names_for(details: ReportDetails, given: Names, owner: Organisation) -> Names:
@@ -39,8 +42,24 @@ def names_for(details: ReportDetails, given: Names, owner: Organisation) -> Name
 
 def keep_cover(campaign: Campaign, details: ReportDetails) -> None:
     """Keep a trial file's `[report]` for the campaign's reports. For the command line only."""
-    texts = details.model_dump(include=_COVER_TEXTS)
-    if details.logo or any(texts.values()):
+    texts = details.model_dump(mode="json", include={*TEXTS, "issuer", "appendices"})
+    rows: list[Model] = []
+    if details.logo or any(texts.values()) or details.appendices is not None:
         logo = blobs.store(details.logo).sha256 if details.logo else ""
-        cover = Cover(campaign=campaign, logo=logo, **texts)
-        audit.save(cover, by=None, action="imported", campaign_id=campaign.pk)
+        rows.append(Cover(campaign=campaign, logo=logo, **texts))
+    for content in details.images.values():
+        blobs.store(content)
+    rows += [Addition(campaign=campaign, **dict(each)) for each in details.additions]
+    for row in rows:
+        audit.save(row, by=None, action="imported", campaign_id=campaign.pk)
+    _locate(campaign, details.site)
+
+
+def _locate(campaign: Campaign, stated: Site) -> None:
+    """Fill in what the fleet's site lacks."""
+    site = campaign.site
+    if site.latitude is None and site.longitude is None:
+        site.latitude, site.longitude = stated.latitude_deg, stated.longitude_deg
+    if site.water_depth_m is None:
+        site.water_depth_m = stated.water_depth_m
+    audit.save(site, by=None, organisation_id=site.owner_id)

@@ -76,7 +76,9 @@ def _write(export: Export, target: BinaryIO, attempt: Attempt) -> None:
 
     run = export.run
     logo = blobs.read_blob(export.logo, "the logo") if export.logo else None
-    details = ReportDetails.model_validate(export.details | {"logo": logo})
+    cited = (each["image"] for each in export.details.get("additions", ()) if each["image"])
+    images = {sha256: blobs.read_blob(sha256, "an image of the report") for sha256 in cited}
+    details = ReportDetails.model_validate(export.details | {"logo": logo, "images": images})
     result = _result(run, export.earlier_stages)
     if export.kind == Export.Kind.BUNDLE:
         attempt.progress(0.2, "Packing the original files")
