@@ -213,18 +213,17 @@ def test_what_is_renamed_or_reworded_after_the_signature_is_said(cast):
         "The type's name was “Petrel” and is now “Famous”.",
         "The reference was “North Mast” and is now “Famous”.",
     ]
-    assert "after the signature" in dict(details["facts"])["Commentary"]
+    assert details["commentary"] == ""
+    assert "The report's commentary was changed." in details["signatures"][0]["changed_since"]
     assert "The purpose was none" in " ".join(details["signatures"][0]["changed_since"])
 
 
-def test_a_commentary_that_is_removed_after_the_signature_is_said(cast):
+def test_a_commentary_that_is_removed_after_the_signature_is_still_printed(cast):
     trial = cast.analyse()
     covers.save_texts(trial, by=cast.verifier, commentary="The cups are doubtful.")
     sign(cast, trial)
     covers.save_texts(trial, by=cast.verifier, commentary="")
-    assert (
-        "Removed on" in dict(order(cast.owner, trial, "report.pdf").details["facts"])["Commentary"]
-    )
+    assert order(cast.owner, trial, "report.pdf").details["commentary"] == "The cups are doubtful."
 
 
 def test_a_report_owns_up_to_newer_input_and_to_files_that_it_leaves_out(cast, run_jobs):
