@@ -31,7 +31,11 @@ from tests.readers.files import TEXTS
 
 POSTS = [visit for visit in VISITS if visit.method == "POST"]
 _SERIALS = "/trials/{trial}/diagnostics/serials/"
-_SHOWN_AT = {_SERIALS: "/trials/{trial}/", "/trials/{empty}/delete/": "/trials/{empty}/settings/"}
+_SHOWN_AT = {
+    "/trials/{trial}/report/additions/{addition}/remove/": "/trials/{trial}/report/",
+    _SERIALS: "/trials/{trial}/",
+    "/trials/{empty}/delete/": "/trials/{empty}/settings/",
+}
 """The page of a form that is sent to another address, unless it is the one above that address."""
 _GAPPED = wind("2024-03-01", "2024-03-05", gaps=[("2024-03-02", "2024-03-03")])
 _LATER_BUTTONS = {

@@ -95,7 +95,7 @@ _CHILDREN = (
     *("upload", "reference_upload", "bad_upload", "event", "run", "waiver", "participant"),
     *("grant", "compensation", "motion_file", "declared", "change", "share", "classification"),
     *("member", "invitation", "document", "paper", "acceptance", "incident", "ruling"),
-    "concession",
+    *("concession", "addition"),
 )
 _ANY_RUN_WILL_DO = ("history/compare/", "diagnostics/")
 
