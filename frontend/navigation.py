@@ -15,6 +15,7 @@ PARTS = tuple(
         "uncertainty",
         "turbulence",
         "conditions",
+        "wind",
         "maturity",
         "exports",
     )

@@ -88,6 +88,7 @@ class DerivedLevel(Level):
         for bracket in self._brackets:
             below = self._column(signal, bracket.lower_file_m)
             above = self._column(signal, bracket.upper_file_m)
+            found = found or bool(below or above)
             if below is None or above is None:
                 continue
             lower, upper = read(below)[bracket.records], read(above)[bracket.records]
@@ -95,7 +96,6 @@ class DerivedLevel(Level):
             values[bracket.records] = (
                 lower if below == above else between(lower, upper, bracket.weight)
             )
-            found = True
         return values if found else None
 
 

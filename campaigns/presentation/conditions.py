@@ -13,10 +13,9 @@ from campaigns.presentation.blocks import Block, Cell, Column, Section, Table, c
 from campaigns.presentation.plot import TIME, Axis, Dash, HeatMap, Panels, Plot
 from campaigns.presentation.records import series_plots, weather_plots
 from campaigns.presentation.subject import Subject
+from campaigns.presentation.wind import rose_plot
 from kpis.availability import SLOTS_PER_DAY
 from uncertainty.sensitivity.variables import SEA_VARIABLES, VARIABLES
-
-_BLUES = ("#c3d9ee", "#86b4dc", "#3f83bd", "#1a5a94", "#0b2a47")
 
 
 def conditions(subject: Subject) -> Section:
@@ -35,7 +34,7 @@ def conditions(subject: Subject) -> Section:
         "beyond them the measurements say nothing.",
         _ranges(met, floating=subject.floating),
         *_time_series(subject.comparison, here.height_m),
-        _wind_rose(met, here),
+        rose_plot("rose", f"{here.height_m:g} m", met.rose_speeds_ms, here.rose_pct()),
         *((_sea_state(met.sea_state), _sea_state_table(met.sea_state)) if met.sea_state else ()),
         _significant_by_speed(subject, here),
         replace(means_by_speed(here), printed=True, folded=True, appendix=True),
@@ -124,18 +123,6 @@ def speed_history(comparison: Comparison, height_m: float, part: slice = slice(N
             means = pd.Series(level.speed[part], times).resample(step).mean()
             dash: Dash = "solid" if side == "device" else "dash"
             plot.line(side.capitalize(), means.index, means, colour=side, dash=dash, width=1.3)
-    return plot
-
-
-def _wind_rose(met: Conditions, here: HeightConditions) -> Plot:
-    axes = Axis("Direction", "°"), Axis("Share of records", "%")
-    note = "Each sector points to where the wind comes from."
-    plot = Plot("rose", f"Wind rose at {here.height_m:g} m", *axes, note, polar=True, stacked=True)
-    edges = met.rose_speeds_ms
-    names = [*(f"{low:g}–{high:g}" for low, high in pairwise(edges)), f"{edges[-1]:g} or more"]
-    for name, shares, colour in zip(names, here.rose_pct(), _BLUES, strict=False):
-        bearings = [360 * sector / len(shares) for sector in range(len(shares))]
-        plot.bars(f"{name} m/s", bearings, shares, colour=colour)
     return plot
 
 

@@ -63,7 +63,7 @@ def sea_state_table(variables: Mapping[VariableName, tuple[Range | int | None, .
     rows = [[VARIABLES[n].title, *(cell(n, each) for each in row)] for n, row in variables.items()]
     titles = ("Met here", "The type’s trials", "Records outside", "The unit’s verification")
     columns = [Column("Variable"), *(Column(t, "", 0) for t in (*titles, "Records outside it"))]
-    note = "Of the valid 10-minute records at the height nearest 100 m."
+    note = "Of the valid 10-minute records at the height nearest the hub, or else 100 m."
     return Table("Sea states against the envelope", columns, rows, note)
 
 

@@ -43,7 +43,7 @@ class Subject:
     @property
     def main_m(self) -> float:
         """The height that leads: a page's own, and in a report the hub height."""
-        return self.height_m or HUB_HEIGHT_M
+        return self.height_m or self.settings.main_height_m
 
     def main_of(self, heights_m: Iterable[float]) -> float:
         """The one of these heights that stands for the others. A judged one goes first."""

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from campaigns.presentation.availability import assessed, availability
+from campaigns.presentation.availability import availability
 from campaigns.presentation.blocks import Section
 from campaigns.presentation.caveats import caveats
 from campaigns.presentation.conditions import conditions
@@ -16,10 +16,10 @@ from campaigns.presentation.subject import Subject
 from campaigns.presentation.turbulence import turbulence
 from campaigns.presentation.uncertainty.section import budgets, other_methods, uncertainty
 from campaigns.presentation.verdict import criteria
+from campaigns.presentation.wind import wind_section
 from campaigns.reports.conclusion import is_floating
 from campaigns.reports.details import ReportDetails
 from campaigns.reports.document import Document
-from campaigns.reports.sections import wind
 from campaigns.reports.sections.checks import deployment_checks
 from campaigns.reports.sections.control import document_control
 from campaigns.reports.sections.inputs import inputs
@@ -51,7 +51,7 @@ def campaign_report(subject: Subject, details: ReportDetails) -> Document:
         "conditions": conditions(subject),
         "availability": availability(subject),
         "gaps": gaps(subject),
-        "wind": _wind(subject),
+        "wind": wind_section(subject),
         "coverage": coverage(subject),
         "speed": speed(subject),
         "direction": direction(subject),
@@ -79,12 +79,3 @@ def campaign_report(subject: Subject, details: ReportDetails) -> Document:
         additions=details.additions,
         floating=subject.floating,
     )
-
-
-def _wind(subject: Subject) -> Section:
-    result, comparison = subject.result, subject.comparison
-    if result.kind != "deployment" or comparison is None or result.period is None:
-        return Section("Wind", [])
-    months = [(m.start, m.end) for _, found in assessed(result)[:1] for m in found.months]
-    whole = wind.wind(comparison, result.period.start, result.period.assessed_to)
-    return Section("Wind", [whole, wind.monthly_wind(comparison, months if months[1:] else [])])

@@ -138,7 +138,7 @@ def release(
         for event in settings.events
         if event.start < until
     )
-    rules = _stated(settings, {"filters", "heights", "start", "criteria"})
+    rules = _stated(settings, {"filters", "heights", "interpolate", "start", "criteria"})
     offsets = [_offsets(side, until) for side in (settings.device, settings.reference or Side())]
     fingerprints = {
         "the device's records": _fingerprint(device, until),

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404
 from campaigns.accounts.models import User
 from campaigns.analysis.comparison import Comparison
 from campaigns.analysis.result.trial import HeightResult, Result
-from campaigns.analysis.settings.trial import TrialSettings
+from campaigns.analysis.settings.trial import USUAL_HUB_HEIGHT_M, TrialSettings
 from campaigns.errors import Caveat
 from campaigns.presentation.subject import Subject
 from campaigns.reports.bundle import recipes
@@ -21,8 +21,6 @@ from campaigns.trials.models import Alarm, Campaign, Event, Run, Side, Upload
 from campaigns.trials.settings import own_settings
 from frontend import navigation
 from frontend.pages import page_of, user_of
-
-_USUAL_HEIGHT_M = 100
 
 
 @dataclass
@@ -47,10 +45,12 @@ class TrialPage:
 
     @cached_property
     def height(self) -> HeightResult | None:
-        """The height that the address names, or else the one nearest 100 m."""
+        """The height that the address names, or else the one nearest the hub."""
         heights = self.result.heights if self.result else ()
+        hubs = (wind.height_m for wind in self.result.wind if wind.hub) if self.result else ()
+        hub_m = next(iter(hubs), USUAL_HUB_HEIGHT_M)
         named = (h for h in heights if f"{h.height_m:g}" == self.request.GET.get("height"))
-        usual = min(heights, key=lambda h: abs(h.height_m - _USUAL_HEIGHT_M), default=None)
+        usual = min(heights, key=lambda h: abs(h.height_m - hub_m), default=None)
         return next(named, usual)
 
     @property

@@ -129,9 +129,11 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
 
 def analysis(request: HttpRequest, pk: int) -> HttpResponse:
     trial = _open(request, pk)
+    is_trial = trial.kind == "trial"
     sections = [
+        Section("Turbine", ["hub_height_m", "rotor_diameter_m", "follow_water_level"]),
         Section("Availability", ["month", "empty_rows", "communication_uptime_pct", "as_of"]),
-        Section("Heights to compare", ["heights"]),
+        Section("Heights to compare", ["heights", *(["interpolate"] if is_trial else [])]),
         Section(
             "The device’s quality filter",
             ["filters.quality"],
@@ -139,7 +141,7 @@ def analysis(request: HttpRequest, pk: int) -> HttpResponse:
             "An empty field takes the limit of the criteria.",
         ),
     ]
-    if trial.kind == "trial":
+    if is_trial:
         filters = ["filters.exclude_sectors_deg", "filters.max_ti", "filters.ti_column"]
         if trial.settings.profile.icing:
             filters.append("filters.icing_without_humidity")

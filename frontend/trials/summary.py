@@ -14,6 +14,7 @@ from campaigns.presentation.limits import settled_table
 from campaigns.presentation.shortfalls import failures, judged_checks
 from campaigns.presentation.uncertainty.statement import summary as uncertainty_sentence
 from campaigns.presentation.verdict import limits_table
+from campaigns.presentation.wind_answer import answer
 from campaigns.trials import runs
 from campaigns.trials.lineage import lineage
 from frontend.pages import render_page
@@ -42,6 +43,7 @@ def _context(trial: TrialPage, result: Result) -> dict[str, Any]:
     causes = [w for w in result.warnings if w.code == NOT_ASSESSED and not assessed]
     return {
         "brief": brief,
+        "answer": answer(result) if result.kind == "deployment" else [],
         "stage": stage[-1],
         "warnings": cautions(result, besides=causes),
         "days": result.period and (result.period.end - result.period.start) / timedelta(days=1),

@@ -11,10 +11,18 @@ from campaigns.presentation.shortfalls import failures, judged_checks, undecided
 from campaigns.presentation.ti_limits import ti_summary
 from campaigns.presentation.uncertainty import statement, tables
 from campaigns.presentation.verdict import kpi_table
+from campaigns.presentation.wind import by_height
+from campaigns.presentation.wind_answer import answer
 from kpis.criteria import STAGES, Stage
 
 _MOST_GAPS = 10
-_NO_ROOM_FOR = ("For a yield study [m/s]", "Data in the bins [h]", "Calibrated at [m]")
+_NO_ROOM_FOR = (
+    "For a yield study [m/s]",
+    "Data in the bins [h]",
+    "Calibrated at [m]",
+    "Mean from no bin [%]",
+    "Extended [%]",
+)
 _LEGEND = "x fails Stage 2   ! fails Stage 3 only   ? open"
 
 
@@ -25,6 +33,8 @@ def describe_result(result: Result) -> Iterator[str]:
         upto = f", figures to {wording.time_text(period.assessed_to)}" if period.running else ""
         span = f"{wording.time_text(period.start)} to {wording.time_text(period.end)} UTC"
         yield f"{span}{upto}; {result.criteria.name}, {period.month} months"
+    if result.kind == "deployment" and (said := answer(result)):
+        yield from ("", *said)
     yield from ("", result.headline)
     if result.health:
         yield from ("", "Open alarms:" if result.alarms else "No alarm is open.")
@@ -37,7 +47,14 @@ def describe_result(result: Result) -> Iterator[str]:
     if ti := ti_summary(result):
         yield from ("", f"TI verdict: {ti}")
     yield from _gaps(result)
+    yield from _wind(result)
     yield from _uncertainty(result)
+
+
+def _wind(result: Result) -> Iterator[str]:
+    if result.kind == "deployment" and result.wind:
+        table = by_height(result.wind).without(*_NO_ROOM_FOR)
+        yield from ("", table.title, *table_lines(table))
 
 
 def _gaps(result: Result) -> Iterator[str]:

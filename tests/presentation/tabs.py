@@ -8,7 +8,7 @@ from tests.frontend.reader import Reader
 TABS = (
     *("", "availability/", "coverage/", "speed/", "direction/", "data/", "diagnostics/"),
     *("uncertainty/", "uncertainty/heights/", "uncertainty/methods/", "uncertainty/chain/"),
-    *("health/", "turbulence/", "conditions/", "conditions/sensitivity/"),
+    *("health/", "turbulence/", "wind/", "conditions/", "conditions/sensitivity/"),
 )
 
 

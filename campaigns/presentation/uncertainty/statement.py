@@ -46,7 +46,7 @@ def sentences(result: Result, height: HeightResult | None = None) -> list[str]:
     said = []
     if figures:
         said.append(f"Under {method}, {_size(figures, len(heights))}.")
-        said += _qualifications(result, given, figures)
+        said += qualifications(result, given, figures)
     if withheld := [h for h in heights if h.uncertainty and not h.uncertainty.yield_figure]:
         where = heights_text(h.height_m for h in withheld)
         said.append(f"The {method} figure for a yield study is withheld at {where}.")
@@ -64,9 +64,11 @@ def _size(figures: dict[float, YieldFigure], heights: int) -> str:
     return f"the mean wind speed at {where} is uncertain by {size} % (k = 1)"
 
 
-def _qualifications(
+def qualifications(
     result: Result, given: _ByHeight, figures: dict[float, YieldFigure]
 ) -> Iterator[str]:
+    """A sentence for each limit of these figures, which rest on the heights in `given`."""
+
     def where(heights: Iterable[float]) -> str:
         listed = list(heights)
         return "" if len(listed) == len(given) else f" at {heights_text(listed)}"
@@ -88,6 +90,11 @@ def _qualifications(
         yield "The figure covers only the speeds in the table's bins."
     if thin := [at for at, share in shares.items() if share < 50]:
         yield f"That is under half of the time at {heights_text(thin)}."
+    beyond = [(f.outside_speed_pct, f.extended_u_pct or 0) for f in figures.values()]
+    if result.kind == "deployment" and any(share for share, _ in beyond):
+        part = _span(share or 0 for share, _ in beyond)
+        whole = _span((u_pct for _, u_pct in beyond), decimals=2)
+        yield f"The other speeds give {part} % of the mean; extended to them, it is {whole} %."
     if result.kind != "deployment":
         yield "It is the calibration alone: a deployment adds classification and mounting."
     if "classification_not_given" in codes:

@@ -42,6 +42,8 @@ def overview(result: Result, heights: Assessed) -> Table:
         (Column("Lowest bin", "%", 2), [min(each, default=None) for each in totals]),
         (Column("Highest bin", "%", 2), [max(each, default=None) for each in totals]),
         (Column("Time in no bin", "%", 1), [f.outside_pct if f else None for f in figures]),
+        (Column("Mean from no bin", "%", 1), [f and f.outside_speed_pct for f in figures]),
+        (Column("Extended", "%", 2), [f and f.extended_u_pct for f in figures]),
         (Column("Data in the bins", "h", 0), [each.hours for each in found]),
     ]
     if result.kind != "deployment":
@@ -57,6 +59,11 @@ def overview(result: Result, heights: Assessed) -> Table:
     )
     if any(figure and figure.outside_pct for figure in figures):
         note += " “Time in no bin” is the share of valid records at speeds that have no figure."
+    if any(figure and figure.outside_speed_pct for figure in figures):
+        note += (
+            " “Mean from no bin” is their part of the mean speed. “Extended” gives them the per "
+            "cent of the nearest calibrated bin, which no trial has shown to hold."
+        )
     return _from_columns("Uncertainty by height: k = 1", values, note, "yield")
 
 

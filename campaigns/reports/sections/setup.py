@@ -6,6 +6,7 @@ from dataclasses import replace
 from campaigns.analysis.diagnostics.position import Position
 from campaigns.analysis.result.trial import Result, Setup, SideSummary
 from campaigns.analysis.settings.sides import Correction, Side
+from campaigns.analysis.wording import heights_text
 from campaigns.presentation.blocks import (
     NO_FIGURE,
     Block,
@@ -122,19 +123,22 @@ def _heights(result: Result) -> Table:
             each.start,
             each.end,
             columns_in_words(" and ".join(height.reference_columns)) or None,
+            heights_text(height.between_m) if height.between_m else None,
         ]
         for height in reversed(result.heights)
         for each in height.setups
     ]
-    note = "Nothing is interpolated between heights." if result.reference else ""
+    derived = any(height.between_m for height in result.heights)
+    note = "Nothing is interpolated between heights." if result.reference and not derived else ""
     columns += [Column("From", "UTC"), Column("To", "UTC"), Column("Reference sensor")]
+    columns.append(Column("Device derived between"))
     differ = any(
         len(height.setups) > 1 or len({m for m in _metres(each) if m is not None}) > 1
         for height in result.heights
         for each in height.setups
     )
     paired_cups = any(len(height.reference_columns) > 1 for height in result.heights)
-    return Table("Heights", columns, rows, note, printed=differ or paired_cups)
+    return Table("Heights", columns, rows, note, printed=differ or paired_cups or derived)
 
 
 def _metres(each: Setup) -> tuple[float | None, ...]:

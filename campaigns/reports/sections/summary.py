@@ -21,6 +21,7 @@ from campaigns.presentation.ti_limits import ti_summary
 from campaigns.presentation.uncertainty.section import first_page
 from campaigns.presentation.uncertainty.statement import summary as uncertainty_sentence
 from campaigns.presentation.verdict import criteria_name, kpi_table, outcomes
+from campaigns.presentation.wind_answer import answer
 from campaigns.reports.bundle.recipes import superseded
 from campaigns.reports.conclusion import proposed_conclusion
 from campaigns.reports.details import ReportDetails
@@ -41,8 +42,9 @@ def summary(subject: Subject, details: ReportDetails) -> list[Block]:
     if result.kind == "table":
         written = _conclusion(subject, details) if details.conclusion else []
         return [*first_page(subject, facts), *written]
+    wind = answer(result)[:1] if result.kind == "deployment" else []
     return [
-        reworded(Banner(result.headline, list(outcomes(result))), say),
+        reworded(Banner(" ".join([*wind, result.headline]), list(outcomes(result))), say),
         *_conclusion(subject, details),
         Heading("What was tested" if result.kind == "trial" else "What was measured"),
         facts,
@@ -99,7 +101,9 @@ def _scope(subject: Subject) -> Iterator[tuple[str, str]]:
         if result.alarms:
             yield "Open alarms", " ".join(alarm_lines(result))
         yield "Criteria", criteria_name(result)
-        if any(height.uncertainty for height in result.heights):
+        if result.kind == "deployment" and result.wind:
+            yield "Mean wind", " ".join(answer(result)[1:])
+        elif any(height.uncertainty for height in result.heights):
             yield "Uncertainty", uncertainty_sentence(result)
     if ti := ti_summary(result):
         yield "TI verdict", ti
