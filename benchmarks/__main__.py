@@ -10,6 +10,7 @@ NAMES = (
     "motion",
     "report",
     "pages",
+    "board",
     "bulk",
     "download",
     "years",

@@ -1,7 +1,6 @@
 """Tags for the board, and for alarms wherever they are shown."""
 
 from collections import defaultdict
-from typing import Any
 
 from django import template
 from django.utils.html import format_html, format_html_join
@@ -11,6 +10,7 @@ from campaigns.analysis.result.health import Health
 from campaigns.analysis.wording import count_text
 from campaigns.trials import permissions
 from campaigns.trials.models import Alarm, Campaign, Event
+from campaigns.trials.summary import Summary
 from frontend.templatetags.moorline import MISSING, number, verdict
 
 register = template.Library()
@@ -21,13 +21,19 @@ _BUTTONS = {Event.Kind.OUTAGE: "Record the outage", Event.Kind.EXCLUDED: "Exclud
 
 
 @register.simple_tag
-def standing(summary: Any, stage: str) -> str:
-    """The badge of a stage's verdict or outlook. "On track" names the open alarms beside it."""
+def standing(summary: Summary, stage: str) -> str:
+    """The badge of a stage's verdict or outlook."""
     state = getattr(summary.verdict, stage)
     if state == "incomplete":
         state = getattr(summary.outlook, stage, None) or state
-    if state == "on_track" and summary.alarms:
-        return verdict("warn", f"On track, but {count_text(len(summary.alarms), 'alarm')}")
+    return beside_alarms(state, summary)
+
+
+@register.filter
+def beside_alarms(state: str, summary: Summary | None) -> str:
+    """A state's badge, in which "On track" never stands alone while an alarm is open."""
+    if state == "on_track" and summary and summary.alarms:
+        return verdict("warn", f"On track, {count_text(len(summary.alarms), 'alarm')}")
     return verdict(state)
 
 

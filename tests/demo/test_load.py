@@ -7,6 +7,7 @@ from campaigns.accounts.models import User
 from campaigns.demo.load import load_demo
 from campaigns.jobs.models import Job
 from campaigns.trials import runs, tasks
+from campaigns.trials.board import board
 from campaigns.trials.models import Campaign
 from campaigns.trials.services.campaigns import reanalyse
 
@@ -14,6 +15,12 @@ from campaigns.trials.services.campaigns import reanalyse
 def summary(serial):
     trial = Campaign.objects.get(name=f"Shearwater {serial} at North Bank")
     return runs.summary_for(User.objects.get(username="demo-viewer"), trial)
+
+
+def fleet():
+    rows = board(User.objects.get(username="demo-viewer"), Campaign.objects.all())
+    buoys = [row for row in rows if row.campaign.name.startswith("Turnstone")]
+    return [([alarm.code for alarm in row.alarms], row.data_age_h) for row in buoys]
 
 
 def test_the_demo_loads_once_and_shows_the_same_a_year_later(db, run_jobs, monkeypatch):
@@ -28,6 +35,10 @@ def test_the_demo_loads_once_and_shows_the_same_a_year_later(db, run_jobs, monke
     running = summary("S-03")
     assert (running.outlook.stage2, running.days_left) == ("on_track", 71)
 
+    planted = [["silent", "housekeeping"], ["adrift"], ["compass"], ["height_lost"], []]
+    buoys = fleet()
+    assert [codes for codes, _ in buoys] == planted
+
     count = Campaign.objects.count()
     assert load_demo() == {} and Campaign.objects.count() == count
 
@@ -37,3 +48,4 @@ def test_the_demo_loads_once_and_shows_the_same_a_year_later(db, run_jobs, monke
     reanalyse(Campaign.objects.get(name__contains="Shearwater S-03"), by=None)
     run_jobs()
     assert summary("S-03") == running and summary("S-03").days_left == 71
+    assert fleet() == buoys

@@ -33,16 +33,14 @@ def told(user, kind):
     return list(Notice.objects.filter(user=user, kind=kind).values_list("text", flat=True))
 
 
-def test_a_buoy_that_falls_silent_is_reported_once_and_fails_with_no_upload(cast, clock):
+def test_a_buoy_that_falls_silent_fails_with_no_upload(cast, clock):
     clock(7)
     cast.analyse(days=7)
-    assert clock(8.9).outlook.stage2 == "on_track" and not Notice.objects.exists()
-    assert "device" in clock(9.1).stopped
-    assert clock(10).verdict.stage2 == "incomplete"
-    # Counted to 48 hours ago, that is 3.5 days of a month that may lose 3.
-    assert clock(12.5).verdict.stage2 == "fail"
-    silence = "The device has sent no valid wind speed since 2024-03-07 23:50 UTC."
-    assert told(cast.oem, "data_stopped").count(silence) == 1
+    assert clock(8.2).outlook.stage2 == "on_track" and not Notice.objects.exists()
+    assert clock(8.3).stopped == ("device", "reference")
+    # A month may lose 3 days.
+    assert clock(9.9).verdict.stage2 == "incomplete"
+    assert clock(10.3).verdict.stage2 == "fail"
     assert "Stage 2 is now “fail”" in told(cast.viewer, "verdict_changed")[0]
     assert not Notice.objects.filter(user=cast.outsider).exists()
 
@@ -112,7 +110,7 @@ def test_a_lost_grant_leads_to_the_campaign_that_needs_another_calibration(cast)
 
 @pytest.mark.parametrize(
     ("kind", "page"),
-    [("review", "review/"), ("data_stopped", "uploads/"), ("released_change", "history/")],
+    [("review", "review/"), ("alarm_raised", "health/"), ("released_change", "history/")],
 )
 def test_a_notice_leads_to_the_page_where_its_reader_acts(cast, kind, page):
     notices.notify(cast.trial, [cast.verifier], kind, "News")

@@ -104,7 +104,7 @@ class Alarm(models.Model):
         return f"{self.label} since {self.since:%Y-%m-%d %H:%M}"
 
     def get_absolute_url(self) -> str:
-        return reverse("trial-gaps", args=[self.campaign_id]) + "#alarms"
+        return reverse("trial-health", args=[self.campaign_id]) + "#alarms"
 
     @property
     def label(self) -> str:

@@ -161,8 +161,8 @@ class Notice(models.Model):
         ACCESS_ENDED = "access_ended", "Access ended"
 
     _CAMPAIGN_PAGES = {
-        Kind.ALARM_RAISED: "trial-gaps",
-        Kind.ALARM_CLEARED: "trial-gaps",
+        Kind.ALARM_RAISED: "trial-health",
+        Kind.ALARM_CLEARED: "trial-health",
         Kind.COVERAGE_COMPLETE: "trial-coverage",
         Kind.RELEASED_CHANGE: "trial-history",
         Kind.REVIEW: "trial-review",
