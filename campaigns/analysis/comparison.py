@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from campaigns.analysis.array_cache import ArrayCache
 from campaigns.analysis.channels import Channels
 from campaigns.analysis.derived import DerivedLevel
-from campaigns.analysis.filters import event_records, layout_sectors, rules
+from campaigns.analysis.filters import SECTOR_RULES, event_records, layout_sectors, rules
 from campaigns.analysis.grid import Grid
 from campaigns.analysis.levels import DeviceLevel, Level, ReferenceLevel
 from campaigns.analysis.pairing import Match, match_heights
@@ -32,6 +32,7 @@ class Pairs:
     `removed_by` is 0 for a record that is kept, and else 1 + the position in `filters` of the
     first rule that removed it. Without a reference, the device's usable records are kept.
     `unchecked` counts, by rule, the kept records in which the rule's signal was missing.
+    `by_sector_alone` marks the records that would be kept if no sector were excluded.
     """
 
     match: Match
@@ -42,6 +43,7 @@ class Pairs:
     unchecked: dict[str, int]
     sectors: tuple[Sector, ...]
     cache: ArrayCache
+    by_sector_alone: BoolArray
 
     @property
     def height_m(self) -> float:
@@ -192,10 +194,15 @@ def _filtered(
         notices += remarks
     removed_by = np.zeros(device.grid.size, dtype=np.uint8)
     left = np.ones(device.grid.size, dtype=bool)
+    by_sector = np.zeros(device.grid.size, dtype=bool)
     counts, untestable = [], {}
     for number, rule in enumerate(rules(settings, events, match, own, other, wakes), start=1):
         hits = np.empty(0, np.int64) if rule.hits is None else np.flatnonzero(rule.hits & left)
         removed_by[hits], left[hits] = number, False
+        if rule.name in SECTOR_RULES:
+            by_sector[hits] = True
+        elif rule.hits is not None and by_sector.any():
+            by_sector &= ~rule.hits
         counts.append(
             FilterCount(rule=rule.name, label=rule.label, removed=hits.size, skipped=rule.skipped)
         )
@@ -203,4 +210,4 @@ def _filtered(
             untestable[rule.label] = rule.signal_missing
     unchecked = {label: int(np.count_nonzero(marks & left)) for label, marks in untestable.items()}
     sectors = (*settings.filters.exclude_sectors_deg, *wakes) if other else ()
-    return Pairs(match, own, other, removed_by, tuple(counts), unchecked, sectors, cache)
+    return Pairs(match, own, other, removed_by, tuple(counts), unchecked, sectors, cache, by_sector)

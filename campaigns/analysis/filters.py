@@ -26,6 +26,7 @@ _EVENTS: dict[EventKind, str] = {
     "reference_outage": "Reference outage",
     "excluded": "Excluded period",
 }
+SECTOR_RULES = ("sector", "wake")
 _ICING_BELOW_C = 2.0
 _ICING_ABOVE_PCT = 80.0
 

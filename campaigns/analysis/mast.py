@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from campaigns.analysis.comparison import Comparison
-from campaigns.analysis.plotted import SECTOR_RULES
+from campaigns.analysis.filters import SECTOR_RULES
 from campaigns.analysis.result.trial import Result
 from campaigns.analysis.result.uncertainty import UncertaintyBin
 from campaigns.readers.columns.signals import Column

@@ -13,7 +13,6 @@ from kpis.arrays import BoolArray, FloatArray, IntArray
 from kpis.bins import MIN_PAIRS, bin_counts, bin_means
 from kpis.directions import difference
 
-SECTOR_RULES = ("sector", "wake")
 SECTOR_DEG = 10
 _LEAST_RATIO_MS = 4
 _STRAY_SHARE = 0.005
@@ -50,7 +49,7 @@ def speed_deviations(pairs: Pairs) -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class ByDirection:
-    """A value for each record that is kept or that a sector `removed`, by reference direction.
+    """A value for each record that is kept or that only a sector `removed`, by reference direction.
 
     Counts and means are by sectors of `SECTOR_DEG` from north, over both kinds of record.
     """
@@ -99,7 +98,8 @@ def speed_ratios(pairs: Pairs) -> ByDirection:
 
 def direction_errors(pairs: Pairs) -> ByDirection:
     """Device minus reference direction [°], the short way round."""
-    x, y = pairs.reference and pairs.reference.get("direction"), pairs.device.get("direction")
+    x = pairs.reference.get("direction") if pairs.reference else None
+    y = pairs.device.get("direction")
     return _by_direction(pairs, None if x is None or y is None else difference(y, x))
 
 
@@ -107,7 +107,6 @@ def _by_direction(pairs: Pairs, values: FloatArray | None) -> ByDirection:
     direction = pairs.reference.get("direction") if pairs.reference else None
     if direction is None or values is None:
         return ByDirection(np.empty(0), np.empty(0), np.empty(0, bool))
-    by_sector = np.array([False, *(count.rule in SECTOR_RULES for count in pairs.filters)])
-    removed = by_sector.take(pairs.removed_by)
+    removed = pairs.by_sector_alone
     shown = np.flatnonzero(((pairs.removed_by == 0) | removed) & np.isfinite(direction + values))
     return ByDirection(direction[shown], values[shown], removed[shown])

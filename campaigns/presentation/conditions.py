@@ -103,11 +103,11 @@ def _time_series(comparison: Comparison | None, height_m: float) -> list[Plot]:
     if comparison is None:
         return []
     pairs = min(comparison.heights, key=lambda pairs: abs(pairs.height_m - height_m))
-    plots = [*series_plots(comparison, pairs, None, None), *weather_plots(comparison)]
+    wind = (plot for plot in series_plots(comparison, pairs, None, None) if plot.key != "deviation")
+    plots = [*wind, *weather_plots(comparison)]
     for plot in plots:
         plot.appendix = plot is not plots[0]
-        if plot.key != "deviation":
-            plot.note = f"Ten-minute records, before filtering. {plot.note}".strip()
+        plot.note = f"Ten-minute records, before filtering. {plot.note}".strip()
     return plots
 
 

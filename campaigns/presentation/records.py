@@ -21,6 +21,7 @@ _EVENTS = {
     "excluded": ("Excluded", "muted"),
 }
 _MAX_BANDS = 300
+_WEATHER_COLOURS = ("#2a9187", "#7b57a8")
 _WEATHER = {
     "wave-height": ("Wave height", ("wave_height_max", "wave_height")),
     "wave-period": ("Wave period", ("wave_period", "wave_period_mean")),
@@ -89,9 +90,10 @@ def weather_plots(comparison: Comparison) -> list[Plot]:
     plots = []
     for key, (label, signals) in _WEATHER.items():
         plot = Plot(key, label, span, Axis(label, CATALOGUE[signals[0]].unit))
-        for signal in signals:
+        for signal, colour in zip(signals, _WEATHER_COLOURS, strict=True):
             if (found := reading(comparison, signal)) and np.isfinite(found.values).any():
-                plot.line(f"{CATALOGUE[signal].label} ({found.source})", times, found.values)
+                name = f"{CATALOGUE[signal].label} ({found.source})"
+                plot.line(name, times, found.values, colour=colour)
         if len(plot.series) == 1:
             plot.title = plot.series[0].name
         plots.append(plot)

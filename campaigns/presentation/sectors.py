@@ -67,8 +67,8 @@ def sector_table(subject: Subject) -> Table:
     ]
     rows = [row for _, pairs in subject.paired for row in _sector_rows(pairs)]
     note = (
-        "With the records of excluded sectors. Pairs and ratios are from 4 m/s; the direction "
-        "error is over all compared speeds."
+        "With the records that only an excluded sector removes. Pairs and ratios are from 4 m/s; "
+        "the direction error is over all compared speeds."
     )
     return Table("Errors by direction", columns, rows, note, keys=3, printed=False)
 

@@ -45,9 +45,9 @@ def ti_verdicts(result: Result) -> Table:
     ]
     titles = ("Level", "Device TI", "Verdict", "Limits", "Where and why")
     note = (
-        f"A limit must hold in each 1 m/s bin at each judged height; a bin with under "
-        f"{result.criteria.coverage_records} pairs leaves it open. This verdict is no part of a "
-        "stage, and awards no “+”."
+        "A limit must hold in each 1 m/s bin at each judged height, significant or not. "
+        f"A bin with under {result.criteria.coverage_records} pairs leaves it open. This verdict "
+        "is no part of a stage, and awards no “+”."
     )
     return Table("TI verdict", [*map(Column, titles)], rows, note, keys=2)
 
@@ -55,6 +55,8 @@ def ti_verdicts(result: Result) -> Table:
 def _limit_text(check: TiCheck) -> str:
     low, high, name = check.limit.lower, check.limit.upper, METRICS[check.error]
     span = f"≤ {number(high)}" if low is None else f"{number(low)} to {number(high)}"
+    if low is not None and -low == high:
+        span = f"within ±{number(high)}"
     where = f"{check.from_ms:g}–{check.to_ms:g} m/s"
     return f"{name[0].lower()}{name[1:]} {span} {unit_of(check.error)} at {where}"
 

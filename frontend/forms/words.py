@@ -77,7 +77,7 @@ ANALYSIS: Words = {
     "lowest": "Keep from",
     "highest": "Keep up to",
     "ti_limits": "TI limits",
-    "ti_limits?": "Limits of your own go into an own profile, under Criteria.",
+    "ti_limits?": "A set chosen here replaces those that you enter under Criteria.",
     "ti_limits=": "As in the criteria",
     "ti_limits=fugro-2023": "Fugro’s two levels (2023)",
 }

@@ -7,6 +7,7 @@ from pytest import approx
 from campaigns.analysis.assess import assess_comparison
 from campaigns.analysis.comparison import compare
 from campaigns.analysis.settings.parse import parse_settings
+from campaigns.presentation import sectors
 from campaigns.presentation.blocks import Judged, Table
 from campaigns.presentation.conditions import conditions
 from campaigns.presentation.direction import direction
@@ -120,6 +121,13 @@ def test_the_plots_by_direction_show_an_excluded_sector_with_its_records(waked):
         assert bands == [(350, 360), (0, 10)]
     north = rows_of(block(speed(waked), "errors-by-direction"))[0]
     assert list(north.values()) == approx([100, 0, 10, 100, 100, 1.2, 8])
+
+
+def test_a_record_that_another_filter_removes_is_no_evidence_for_a_sector():
+    wind = {"speed@100": [10] * 3, "direction@100": [5, 6, 90]}
+    device = wind | {"speed@100": [11, 15, 10], "temperature": [8, -3, 8]}
+    subject = subject_of(device, wind, filters={"exclude_sectors_deg": [[0, 10]]})
+    assert drawn(sectors.ratio_plot(subject.paired[0][1]))["Removed"].y == approx([1.1])
 
 
 def test_a_stray_is_mentioned_and_does_not_flatten_the_plot(waked):

@@ -105,6 +105,8 @@ def _scope(subject: Subject) -> Iterator[tuple[str, str]]:
             yield "Mean wind", " ".join(answer(result)[1:])
         elif any(height.uncertainty for height in result.heights):
             yield "Uncertainty", uncertainty_sentence(result)
+    if limits := subject.settings.filters.sea_state:
+        yield "Seas left out", "; ".join(limit.label for limit in limits)
     if ti := ti_summary(result):
         yield "TI verdict", ti
     if lacking := _not_assessed(result):

@@ -61,7 +61,7 @@ def test_the_keepers_cups_and_obstacles_reach_a_trial(cast, trial):
         page = reader.submit(f"{mast}sensors/new/", {"height_m": 100} | cup)
     assert "a.json" in reader.open("uncertainty/settings/").text
     assert page.row("speed@100:A")[4:] == [
-        "0.030",
+        *("0.030", "–", "–"),
         "6109 Certificate T-42 of Tunnel Ltd, 2024-01-15, for cup 6109",
     ]
     assert 1.001 < slope(trial) < 1.03
