@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 
 import moorline
 from benchmarks.inputs import real_buoys
 from benchmarks.timing import Row
-from campaigns.analysis.alarms import deck
-from campaigns.analysis.alarms.faults import open_faults
+from campaigns.analysis.alarms.deck import DeckCheck
+from campaigns.analysis.alarms.faults import check
 from campaigns.analysis.alarms.watch import Watch
 from campaigns.analysis.comparison import compare
 from campaigns.analysis.result.trial import Result
@@ -42,7 +42,7 @@ def replay(name: str, buoy: Series) -> Iterator[Row]:
     found: dict[str, set[datetime]] = defaultdict(set)
     for as_of in _midnights(first, last + DAY):
         watch = Watch(whole.settings, whole.device, as_of)
-        for alarm in open_faults(watch):
+        for alarm in check(watch)[0]:
             found[alarm.code].add(alarm.since)
         if (since := watch.grid.time(watch.valid_stop)) + _SILENCE <= as_of + DAY:
             found["silent"].add(since)
@@ -66,15 +66,17 @@ def replay(name: str, buoy: Series) -> Iterator[Row]:
 
 
 def planted(buoys: list[Series]) -> Iterator[Row]:
+    """A stretch is blind if the fault is missed while the result says that it cannot be seen."""
     stretches = [stretch for buoy in buoys for stretch in _stretches(buoy)]
     for kind in get_args(FaultKind):
-        outcomes = np.array([_follow(kind, *stretch) for stretch in stretches])
-        raised, usable, cleared, others = outcomes.T
+        outcomes = [each for stretch in stretches if (each := _follow(kind, *stretch))]
+        raised, usable, cleared, others = np.array(outcomes).T
         good = (usable <= 2) & np.isfinite(cleared)
         measured = (
-            f"{good.sum()} of {len(good)}; raised after {np.median(raised):.1f} days (median; at "
-            f"most {raised.max():.1f}), cleared after {np.median(cleared):.1f} (at most "
-            f"{cleared.max():.1f}); other alarms in {others.sum():.0f}"
+            f"{good.sum()} of {len(stretches)}, and {len(stretches) - len(good)} blind; raised "
+            f"after {np.median(raised):.1f} days (median; at most {raised.max():.1f}), cleared "
+            f"after {np.median(cleared):.1f} (at most {cleared.max():.1f}); other alarms in "
+            f"{others.sum():.0f}"
         )
         target = "raised within two usable days, and cleared"
         yield Row(f"Planted `{kind}`", measured, "", target, bool(good.all()))
@@ -93,8 +95,15 @@ def _stretches(buoy: Series) -> Iterator[tuple[Series, datetime]]:
             yield stretch, onset
 
 
-def _follow(kind: FaultKind, stretch: Series, onset: datetime) -> tuple[float, float, float, bool]:
-    """Days until raised, the whole usable days among them, days until cleared, and other alarms."""
+class Followed(NamedTuple):
+    days_to_raise: float
+    whole_usable_days: float
+    days_to_clear: float
+    other_alarms: bool
+
+
+def _follow(kind: FaultKind, stretch: Series, onset: datetime) -> Followed | None:
+    """None where the stretch is blind to this fault."""
     start, end = onset - _BEFORE, onset + (_SILENCE if kind == "silent" else _LASTS)
     faulty = plant(stretch, [Fault(kind, onset, end)])
     others: set[str] = set()
@@ -106,19 +115,16 @@ def _follow(kind: FaultKind, stretch: Series, onset: datetime) -> tuple[float, f
 
     raised = next(filter(is_open, [*_midnights(onset, end), end]), None)
     if raised is None:
-        return np.inf, np.inf, np.inf, bool(others)
+        states = (_assess(faulty, start, at).health for at in (onset, end))
+        blind = any(health and kind in health.not_watched for health in states)
+        return None if blind else Followed(np.inf, np.inf, np.inf, bool(others))
     cleared = next((at for at in _midnights(end, end + _AFTER) if not is_open(at)), None)
     usable = (raised - onset) // DAY
-    if usable and kind in ("gain", "compass"):
-        watch = Watch.of(compare(_settings(start, raised), faulty, None))
-        daily = (deck.daily_ratios if kind == "gain" else deck.daily_turns)(watch, watch.device)
-        usable = int(np.isfinite(daily[-usable:]).sum())
-    return (
-        (raised - onset) / DAY,
-        usable,
-        (cleared - end) / DAY if cleared else np.inf,
-        bool(others),
-    )
+    medians = DeckCheck(Watch.of(compare(_settings(start, raised), faulty, None))).medians
+    if usable and kind in medians:
+        usable = int(np.isfinite(medians[kind].daily[-usable:]).sum())
+    to_clear = (cleared - end) / DAY if cleared else np.inf
+    return Followed((raised - onset) / DAY, usable, to_clear, bool(others))
 
 
 def _midnights(after: datetime, before: datetime) -> Iterator[datetime]:

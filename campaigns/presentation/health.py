@@ -9,7 +9,7 @@ from datetime import datetime
 
 import numpy as np
 
-from campaigns.analysis.alarms import deck
+from campaigns.analysis.alarms.deck import DeckCheck
 from campaigns.analysis.alarms.watch import Track, Watch
 from campaigns.analysis.plotted import daily_shares
 from campaigns.analysis.result.health import ALARM_LABELS, Health
@@ -21,7 +21,6 @@ from campaigns.presentation.plot import TIME, Axis, Plot
 from campaigns.presentation.records import shade_events
 from campaigns.presentation.subject import Subject
 from campaigns.readers.columns.signals import CATALOGUE
-from kpis.alarms.deck import compass_departure, gain_departure
 from kpis.arrays import FloatArray
 from kpis.availability import SLOTS_PER_DAY, SLOTS_PER_HOUR
 from kpis.gaps import stretches
@@ -46,8 +45,7 @@ def health(subject: Subject, days: int | None = SPANS[USUAL_SPAN]) -> Section:
             *_beside_deck(watch, part),
             *_daily_medians(watch, _last(watch, days and max(days, _DAYS_OF_MEDIANS))),
         ],
-        "Position": [_track(watch, t, part) for t in filter(None, [watch.track])]
-        + list(_distance(watch, part)),
+        "Position": list(_position(watch, part)),
         "Recovery and housekeeping": [_recovery(watch, part), *_housekeeping(watch, part)],
     }
     for heading, plots in groups.items():
@@ -132,33 +130,23 @@ def _beside_deck(watch: Watch, part: slice) -> Iterator[Plot]:
 
 
 def _daily_medians(watch: Watch, part: slice) -> Iterator[Plot]:
-    lacks, limits = dict(deck.lacking(watch)), watch.limits
-    if "gain" not in lacks:
-        ratios = deck.daily_ratios(watch, watch.device)
-        normal, share = gain_departure(ratios, limits.gain_pct).normal, limits.gain_pct / 100
-        note = (
-            "Daily medians, in deck winds from 4 m/s and well-mixed air. Other days are left out."
-        )
-        plot = _in_time(watch, part, "gain", "Lidar over deck speed", Axis("Ratio"), note)
-        yield _around_normal(plot, watch, part, ratios, normal, normal * share)
-    if "compass" not in lacks:
-        turns = deck.daily_turns(watch, watch.device)
-        normal = compass_departure(turns, limits.compass_deg).normal
-        note, axis = "Daily medians, in deck winds from 4 m/s.", Axis("Difference", "°")
-        plot = _in_time(watch, part, "compass", "Lidar less deck direction", axis, note)
-        yield _around_normal(plot, watch, part, turns, normal, limits.compass_deg)
-
-
-def _around_normal(
-    plot: Plot, watch: Watch, part: slice, daily: FloatArray, normal: float, limit: float
-) -> Plot:
-    middles = deck.day_middles(watch)
-    shown = np.isfinite(daily) & (middles >= part.start)
-    times = [watch.grid.time(position) for position in middles[shown]]
-    plot.points("Day", times, daily[shown], colour="device")
-    if np.isfinite(normal):
-        plot.limit("Normal", normal, dash="dot").limit("Limits", normal - limit, normal + limit)
-    return plot
+    check, limits = DeckCheck(watch), watch.limits
+    middles = (check.day_edges[:-1] + check.day_edges[1:]) // 2
+    for code, found in check.medians.items():
+        if code == "gain":
+            title, axis = "Lidar over deck speed", Axis("Ratio")
+            limit, air = found.normal * limits.gain_pct / 100, " and well-mixed air"
+        else:
+            title, axis = "Lidar less deck direction", Axis("Difference", "°")
+            limit, air = limits.compass_deg, ""
+        note = f"Daily medians, in deck winds from 4 m/s{air}. Other days are left out."
+        plot = _in_time(watch, part, code, title, axis, note)
+        shown = np.isfinite(found.daily) & (middles >= part.start)
+        times = [watch.grid.time(position) for position in middles[shown]]
+        if np.isfinite(found.normal):
+            plot.limit("Normal", found.normal, dash="dot")
+            plot.limit("Limits", found.normal - limit, found.normal + limit)
+        yield plot.points("Day", times, found.daily[shown], colour="device")
 
 
 def _track(watch: Watch, track: Track, part: slice) -> Plot:
@@ -184,8 +172,9 @@ def _track(watch: Watch, track: Track, part: slice) -> Plot:
     return plot
 
 
-def _distance(watch: Watch, part: slice) -> Iterator[Plot]:
+def _position(watch: Watch, part: slice) -> Iterator[Plot]:
     if watch.track:
+        yield _track(watch, watch.track, part)
         axis = Axis("Distance", "m", zero=True)
         plot = _in_time(watch, part, "mooring", "Distance from the mooring", axis)
         plot.limit("Watch radius", watch.limits.watch_radius_m)

@@ -18,18 +18,21 @@ class Spell(NamedTuple):
     stop: int
 
 
-def recurring(runs: IntArray, stop: int) -> Spell | None:
-    """Join the latest faulty runs, each a row `[start, stop)`, that lie under a day apart.
+def recurring(runs: IntArray, read: IntArray) -> Spell | None:
+    """Join the latest faulty runs, each a row `[start, stop)`. `read` are the readings' positions.
 
-    None if a whole day has passed between the last of them and `stop`, the end of the data. So a
-    daily delivery shows every run, and a fault that comes back each night stays one fault.
+    A fault is over once a sound reading comes a day after its last run, so a silence ends none.
+    A daily delivery then shows every run, and a fault that comes back each night stays one fault.
     """
-    if not runs.size or runs[:, 1].max() + SLOTS_PER_DAY <= stop:
+    if not (runs.size and read.size):
         return None
     runs = runs[np.argsort(runs[:, 0])]
     reached = np.maximum.accumulate(runs[:, 1])
-    after_pause = np.flatnonzero(runs[1:, 0] >= reached[:-1] + SLOTS_PER_DAY) + 1
-    return Spell(int(runs[after_pause.max(initial=0), 0]), int(reached[-1]))
+    a_day_later = np.searchsorted(read, reached + SLOTS_PER_DAY - 1)
+    over = a_day_later < np.append(np.searchsorted(read, runs[1:, 0]), read.size)
+    if over[-1]:
+        return None
+    return Spell(int(runs[np.flatnonzero(over).max(initial=-1) + 1, 0]), int(reached[-1]))
 
 
 def out_of_limits(values: FloatArray, low: float | None, high: float | None) -> Spell | None:
@@ -37,9 +40,7 @@ def out_of_limits(values: FloatArray, low: float | None, high: float | None) -> 
     read = np.flatnonzero(np.isfinite(values))
     within = np.clip(values[read], -np.inf if low is None else low, high)
     runs = _runs(within != values[read])
-    if not runs.size:
-        return None
-    return recurring(np.column_stack([read[runs[:, 0]], read[runs[:, 1] - 1] + 1]), read[-1] + 1)
+    return recurring(np.column_stack([read[runs[:, 0]], read[runs[:, 1] - 1] + 1]), read)
 
 
 def beyond(distance_m: FloatArray, radius_m: float) -> Spell | None:

@@ -1,6 +1,7 @@
 """Planted faults raise their own alarm, keep their beginning, and clear when they end."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -8,8 +9,9 @@ import pytest
 from campaigns.analysis.settings.parse import parse_settings
 from campaigns.errors import InputError
 from campaigns.reports.changes import compare_runs
-from campaigns.simulation.buoy import MOORING, Fault, moored, plant
+from campaigns.simulation.buoy import MOORING, Fault, FaultKind, moored, plant
 from tests.analysis.build import DAY, START, assess, at, event, series
+from tests.analysis.real import between, hkz
 
 HOUR = timedelta(hours=1)
 BATTERY = {"housekeeping": [{"signal": "battery_voltage", "min": 11.8}]}
@@ -59,6 +61,19 @@ def test_a_fault_raises_its_own_alarm_for_as_long_as_it_lasts(kind, words):
     outage = [event("outage", 7 * DAY, 27 * DAY)]
     assert alarms(device, 28, alarms=BATTERY, events=outage) == {kind: day(7)}
     assert alarms(device, 29, alarms=BATTERY) == {}
+
+
+@pytest.mark.parametrize("month", ["2016-10", "2017-08"])
+def test_each_fault_is_found_in_real_records(month):
+    start = datetime.fromisoformat(f"{month}-01T00:00Z")
+    onset, end, later = (start + timedelta(days=days) for days in (15, 19, 24))
+    real = moored(between(hkz()[1], start, later))
+    settings = {"start": start, "end": None, "heights": [{"device": 100}], "alarms": BATTERY}
+    for kind in get_args(FaultKind):
+        device = plant(real, [Fault(kind, onset, end)])
+        found = [assess(between(device, start, at), as_of=at, **settings) for at in (end, later)]
+        assert [[alarm.code for alarm in result.alarms] for result in found] == [[kind], []]
+        assert onset - HOUR <= found[0].alarms[0].since <= onset + 48 * HOUR
 
 
 def test_the_clock_alone_raises_silence_and_spends_the_allowance():
@@ -138,6 +153,9 @@ def test_a_correction_clears_the_alarm_only_if_it_is_right():
     assert alarms(turned, 20, alarms={"baseline_start": day(10)}) == {}
     vane = event("excluded", 10 * DAY, 90 * DAY, side="device", columns=["direction@4"])
     assert alarms(turned, 15, events=[vane]) == {}
+    assert "last 7 days" in watched(turned, 17, events=[vane]).health.not_watched["compass"]
+    every = vane | {"columns": ["direction"]}
+    assert alarms(turned, 15, events=[every]) == {"compass": day(10)}
 
 
 def test_a_vane_that_is_mounted_backwards_is_normal():
@@ -148,8 +166,11 @@ def test_a_vane_that_is_mounted_backwards_is_normal():
 def test_a_fault_that_comes_back_each_night_or_spans_a_silence_is_one_alarm():
     nights = [Fault("housekeeping", day(d), day(d + 0.1)) for d in (8, 9, 10)]
     assert alarms(buoy(*nights), 11, alarms=BATTERY) == {"housekeeping": day(8)}
-    device = buoy(Fault("height_lost", day(8)), Fault("silent", day(10), day(12)))
-    assert alarms(device, 12.1) == {"height_lost": day(8)}
+    again = Fault("housekeeping", day(12))
+    assert alarms(buoy(*nights, again), 13, alarms=BATTERY) == {"housekeeping": day(12)}
+    for kind in ("frozen", "housekeeping", "adrift", "gain", "height_lost"):
+        device = buoy(Fault(kind, day(8)), Fault("silent", day(10), day(12)))
+        assert alarms(device, 12.1, alarms=BATTERY) == {kind: day(8)}
     assert alarms(device, 12.1, alarms={"ignored_heights_m": [200]}) == {}
 
 

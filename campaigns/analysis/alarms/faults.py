@@ -2,40 +2,32 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
-from campaigns.analysis.alarms import deck
+from campaigns.analysis.alarms.deck import DeckCheck
 from campaigns.analysis.alarms.watch import Watch
 from campaigns.analysis.result.health import Alarm, AlarmCode
 from campaigns.analysis.wording import distance_text, heights_text, listed
 from campaigns.readers.columns.signals import CATALOGUE
 from kpis.alarms import spells
 from kpis.alarms.deck import MIN_DECK_SPEED_MS
-from kpis.availability import SLOTS_PER_DAY, SLOTS_PER_HOUR
+from kpis.availability import SLOTS_PER_HOUR
 from kpis.faults.repeats import MIN_SPEED_MS, stuck_runs
 
 
-def open_faults(watch: Watch) -> Iterator[Alarm]:
-    """The gravest first."""
+def check(watch: Watch) -> tuple[list[Alarm], dict[AlarmCode, str]]:
+    """The open alarms, the gravest first, and why any other cannot be raised."""
     if not watch.grid.size:
-        return
-    lacks = not_watched(watch)
-    for code, rule in (
-        ("adrift", _adrift),
-        ("frozen", _frozen),
-        ("gain", deck.gain),
-        ("compass", deck.compass),
-        ("height_lost", _height_lost),
-    ):
-        if code not in lacks:
-            yield from rule(watch)
-    yield from _housekeeping(watch)
+        return [], {}
+    deck = DeckCheck(watch)
+    alarms = (_adrift(watch), _frozen(watch), deck.alarms(), _height_lost(watch))
+    return list(chain(*alarms, _housekeeping(watch))), deck.lacks | _lacks(watch)
 
 
-def not_watched(watch: Watch) -> dict[AlarmCode, str]:
-    """The alarms that lack their input, so that their absence is not taken for good health."""
-    lacks = dict(deck.lacking(watch))
+def _lacks(watch: Watch) -> dict[AlarmCode, str]:
+    lacks: dict[AlarmCode, str] = {}
     if watch.track is None:
         lacks["adrift"] = "the files hold no position from a receiver"
     if len(watch.watched_m) < 2:
@@ -57,7 +49,8 @@ def _alarm(
 
 def _adrift(watch: Watch) -> Iterator[Alarm]:
     track, radius = watch.track, watch.limits.watch_radius_m
-    assert track is not None
+    if track is None:
+        return
     distance = np.where(watch.in_service, track.distance_m, np.nan)
     distance[: watch.on_station] = np.nan
     if not (spell := spells.beyond(distance, radius)):
@@ -77,6 +70,7 @@ def _frozen(watch: Watch) -> Iterator[Alarm]:
     shortest = math.ceil(watch.limits.frozen_h * SLOTS_PER_HOUR)
     cup = watch.on_deck("speed")
     windy_on_deck = watch.device.values(cup) >= MIN_DECK_SPEED_MS if cup else False
+    read = np.flatnonzero(watch.any_valid & watch.in_service)
     runs, lately = [np.empty((0, 2), np.int64)], dict[str, list[float]]()
     for height_m in watch.watched_m:
         gate = watch.gates[height_m]
@@ -84,9 +78,9 @@ def _frozen(watch: Watch) -> Iterator[Alarm]:
         for signal in ("speed", "direction"):
             if (values := gate.unexcluded(signal)) is not None:
                 runs.append(stuck_runs(values, windy, shortest))
-                if (runs[-1][:, 1] + SLOTS_PER_DAY > watch.valid_stop).any():
+                if spells.recurring(runs[-1], read):
                     lately.setdefault(signal, []).append(height_m)
-    if spell := spells.recurring(np.concatenate(runs), watch.valid_stop):
+    if spell := spells.recurring(np.concatenate(runs), read):
         if lately.get("speed") == lately.get("direction"):
             lately = {"speed and direction": lately["speed"]}
         what = ", and its ".join(f"{name} at {heights_text(at)}" for name, at in lately.items())
@@ -95,6 +89,8 @@ def _frozen(watch: Watch) -> Iterator[Alarm]:
 
 
 def _height_lost(watch: Watch) -> Iterator[Alarm]:
+    if len(watch.watched_m) < 2:
+        return
     limits, heights = watch.limits, np.array(watch.watched_m)
     valid = np.array([watch.valid[m] for m in watch.watched_m]) & watch.in_service
     below = limits.height_lost_below_pct
@@ -114,7 +110,6 @@ def _housekeeping(watch: Watch) -> Iterator[Alarm]:
         if spell := spells.out_of_limits(values, limit.min, limit.max):
             value, unit = values[spell.stop - 1], CATALOGUE[column.signal].suffix
             too_low = limit.min is not None and value < limit.min
-            bound = f"below the limit of {limit.min:g}" if too_low else ""
-            bound = bound or f"above the limit of {limit.max:g}"
-            message = f"{column.title} was {value:g}{unit}, {bound}{unit}."
+            side, bound = ("below", limit.min) if too_low else ("above", limit.max)
+            message = f"{column.title} was {value:g}{unit}, {side} the limit of {bound:g}{unit}."
             yield _alarm("housekeeping", watch, spell, message, str(column))

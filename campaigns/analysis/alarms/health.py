@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from campaigns.analysis.alarms.faults import not_watched, open_faults
+from campaigns.analysis.alarms.faults import check
 from campaigns.analysis.alarms.watch import Watch
 from campaigns.analysis.availability import AvailabilityCounter
 from campaigns.analysis.comparison import Comparison
@@ -44,6 +44,7 @@ def assess_health(
     counted_to = watch.grid.first + int(np.flatnonzero(watch.device.delivered).max(initial=-1)) + 1
     due_to = slot_of(as_of) if as_of >= overdue_at else counted_to
     days = _last_days(watch.grid.first, due_to)
+    faults, not_watched = check(watch)
     health = Health(
         last_valid=watch.grid.time(watch.valid_stop - 1) if watch.valid_stop else None,
         silent_since=silent_since,
@@ -55,9 +56,9 @@ def assess_health(
         recovery=tuple(_recovery(watch, days)),
         position=_position(watch),
         readings=tuple(_readings(watch)),
-        not_watched=not_watched(watch),
+        not_watched=not_watched,
     )
-    return health, (*filter(None, [health.silence(as_of)]), *open_faults(watch))
+    return health, (*filter(None, [health.silence(as_of)]), *faults)
 
 
 def _after_maintenance(watch: Watch, silent_at: datetime) -> datetime:

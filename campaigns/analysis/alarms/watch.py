@@ -82,9 +82,15 @@ class Watch:
         return {m: valid & up for m, valid in self.valid.items()}
 
     @cached_property
+    def any_valid(self) -> BoolArray:
+        """The records with a valid speed at one gate at least."""
+        none = np.zeros(self.grid.size, dtype=bool)
+        return np.asarray(np.logical_or.reduce([none, *self.valid.values()]))
+
+    @cached_property
     def valid_stop(self) -> int:
-        """The position after the last record with a valid speed at any gate; 0 if there is none."""
-        found = np.flatnonzero(np.logical_or.reduce(list(self.valid.values())))
+        """The position after the last of those records; 0 if there is none."""
+        found = np.flatnonzero(self.any_valid)
         return int(found[-1]) + 1 if found.size else 0
 
     @cached_property
