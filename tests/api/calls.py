@@ -60,6 +60,7 @@ def _body(name, world):
     return {
         **{key: {key: "New"} for key in ("name", "reason", "notes", "description", "number")},
         "label": {"label": "N"},
+        "alarm_note": {"note": "Seen"},
         "trial": placed | mast,
         "deployment": placed,
         "device_records": records | {"side": "device"},

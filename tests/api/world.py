@@ -15,7 +15,7 @@ from campaigns.simulation.motion.scenario import Scenario, as_csv
 from campaigns.simulation.motion.wind import Wind
 from campaigns.storage import blobs
 from campaigns.trials.exports.models import MonthlyReport
-from campaigns.trials.models import Run
+from campaigns.trials.models import Alarm, Run
 from campaigns.trials.services.campaigns import create_campaign
 from campaigns.trials.services.participants import add_participant
 from tests.api.calling import Caller
@@ -215,4 +215,14 @@ class World:
         self.add("imported", "imports/", {"file": file(self.bundle, "bundle.zip")})
         self.ids["notice"] = self.verifier.listed("notices/")[0]
         run_pending()
+        self._alarm()
         self.seen = self.owner.read(f"trials/{self.ids['trial']}/review/")["sha256"]
+
+    def _alarm(self):
+        """Planted, since no campaign here is running. An analysis of the trial will clear it."""
+        since, until = "2024-03-05T08:00:00Z", "2024-03-05T14:00:00Z"
+        times = {"since": since, "until": until, "raised_at": until}
+        adrift = Alarm.objects.create(
+            campaign=self.cast.trial, code="adrift", message="Far", **times
+        )
+        self.ids["alarm"] = adrift.pk

@@ -38,9 +38,9 @@ def test_a_buoy_that_falls_silent_fails_with_no_upload(cast, clock):
     cast.analyse(days=7)
     assert clock(8.2).outlook.stage2 == "on_track" and not Notice.objects.exists()
     assert clock(8.3).stopped == ("device", "reference")
-    # A month may lose 3 days, and the verdict waits 30 hours for late records.
-    assert clock(11.2).verdict.stage2 == "incomplete"
-    assert clock(11.5).verdict.stage2 == "fail"
+    # A month may lose 3 days, and the verdict waits 48 hours for late records.
+    assert clock(11.9).verdict.stage2 == "incomplete"
+    assert clock(12.5).verdict.stage2 == "fail"
     assert "Stage 2 is now “fail”" in told(cast.viewer, "verdict_changed")[0]
     assert not Notice.objects.filter(user=cast.outsider).exists()
 
