@@ -63,15 +63,26 @@ def _trial(result: Result, floating: bool) -> Iterator[str]:
     yield f"Against this reference, the unit meets {stage} at {heights}."
     if result.verdict.stage3 == "fail":
         yield f"It fails Stage 3 on {_topics(result, 'stage3', 'fail')}."
-    if result.criteria not in (_FOR_BUOYS if floating else PROFILES.values()):
-        device = "a floating lidar" if floating else "a lidar"
-        yield f"These criteria are no published set for {device}, so no use follows from them."
+    if doubt := _doubt(result, floating):
+        yield f"No use of its data follows from that, because {doubt}."
         return
     yield (
-        "Its mean wind speeds and directions at those heights may be used in a wind resource "
+        "Its mean wind speeds and directions there may be used in a wind resource "
         f"assessment, in conditions like those of the trial{_conditions(result, floating)}."
     )
     yield from _reservations(result, floating)
+
+
+def _doubt(result: Result, floating: bool) -> str:
+    """Why a pass proves too little; empty if nothing speaks against it."""
+    if result.criteria not in (_FOR_BUOYS if floating else PROFILES.values()):
+        device = "a floating lidar" if floating else "a lidar"
+        return f"these criteria are no published set for {device}"
+    if any(warning.code == "identical_speeds" for warning in result.warnings):
+        return "both sides have the very same speeds"
+    if not (result.period and result.period.dated):
+        return "the trial has no start and end dates"
+    return ""
 
 
 def _conditions(result: Result, floating: bool) -> str:

@@ -80,6 +80,8 @@ def _payload(name, world, own):
         "password": {"old_password": PASSWORD}
         | dict.fromkeys(("new_password1", "new_password2"), _NEW_PASSWORD),
         "newcomer": {"username": "newcomer", "password": _NEW_PASSWORD, "again": _NEW_PASSWORD},
+        "addition": {"place": "site", "position": 1, "text": "Seen"},
+        "recaptioned": {"place": "site", "position": 1, "caption": "Moored"},
         "token": token,
         "trial_token": token | {"campaign": ids["trial"]},
         "campaign": placed | {"name": "New", "owner": own, "type_kind": "fls"},

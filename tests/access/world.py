@@ -91,6 +91,8 @@ class World(api.World):
     def _placed(self):
         """Task 43 needs a position."""
         self.owner.patch(f"sites/{self.ids['site']}/", {"latitude": 54, "longitude": 6})
+        # A bundle holds the site's position, so it is made anew.
+        self.add("_", "trials/{trial}/exports/", {"kind": "bundle.zip"})
         run_pending()
         trial = self.campaign("trial")
         exported = Reader(self.cast.owner, trial).get("settings/task43/export/?side=reference")

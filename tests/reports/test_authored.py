@@ -42,6 +42,8 @@ def proposal(outcome, **site):
         (1.01, {"uncertainty": STATED}, "meets Stage 3 at 100 m.", True),
         (1.01, {}, "no uncertainty for a yield study at 100 m", True),
         (1.025, {}, "meets Stage 2 at 100 m. It fails Stage 3 on wind speed.", True),
+        (1.0, {}, "the very same speeds", False),
+        (1.01, {"start": None, "end": None}, "no start and end dates", False),
         (1.05, {}, "fails Stage 2 on wind speed.", False),
         (1.01, {"end": "2024-03-20T00:00:00Z"}, "fails Stage 2 on availability", False),
         (1.01, {"as_of": "2024-03-07T23:00:00Z"}, "has not decided", False),
