@@ -127,9 +127,14 @@ def _reading(trial: "DailyTrial") -> Row:
     from campaigns.trials.models.run_content import unpacked
 
     texts = _newest_texts(trial)
+    cursor = connection.cursor()
+    cursor.execute("CREATE TABLE as_text (settings, inputs, document, roadmap_document)")
+    cursor.execute("INSERT INTO as_text VALUES (%s, %s, %s, %s)", [t.decode() for t in texts])
 
     def as_text() -> object:
-        return json.loads(texts.inputs), Result.model_validate_json(texts.document)
+        run = trial.campaign.runs.all()[0]
+        *small, document, _ = cursor.execute("SELECT * FROM as_text").fetchone()
+        return run, list(map(json.loads, small)), Result.model_validate_json(document)
 
     def again() -> object:
         return trial.campaign.runs.whole()[0].result
@@ -142,7 +147,7 @@ def _reading(trial: "DailyTrial") -> Row:
     return Row(
         f"Reading a run's result at day {LATE:,}",
         f"{1e3 * first_s:.0f} ms at first, then {1e3 * again_s:.0f} ms",
-        f"{1e3 * text_s:.0f} ms, only parsing its text",
+        f"{1e3 * text_s:.0f} ms, stored as text",
         "",
         None,
     )

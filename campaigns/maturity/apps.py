@@ -10,13 +10,13 @@ class MaturityConfig(AppConfig):
         from campaigns.accounts.merging import organisations_merged
         from campaigns.fleet.models import DesignChange
         from campaigns.fleet.services import fleet_changed
-        from campaigns.maturity.run_digests import store_digest
+        from campaigns.maturity.run_digests import replace_digests
         from campaigns.maturity.services.design_changes import refuse_deletion, refuse_rewriting
         from campaigns.maturity.services.evidence import include_if_keeper_acts
         from campaigns.maturity.services.independence import follow_maker, follow_merge
         from campaigns.trials.signals import campaign_changed, run_finished
 
-        run_finished.connect(store_digest)
+        run_finished.connect(replace_digests)
         campaign_changed.connect(include_if_keeper_acts)
         organisations_merged.connect(follow_merge)
         fleet_changed.connect(follow_maker)

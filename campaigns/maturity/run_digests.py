@@ -15,6 +15,7 @@ from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.maturity import limits
 from campaigns.maturity.models import StoredDigest
 from campaigns.maturity.run_changes import repeated_runs
+from campaigns.trials.classification.models import Classification
 from campaigns.trials.models import Run
 from campaigns.trials.run_names import RunNames
 from kpis.maturity.adjustment import Counts, Span
@@ -72,11 +73,18 @@ def digests_of(run_ids: Collection[int]) -> dict[int, Digest]:
         pk: Digest.model_validate_json(text) for pk, text in stored.values_list("run", "content")
     }
     for run in Run.objects.whole().filter(pk__in=set(run_ids) - found.keys()).iterator(10):
-        found[run.pk] = store_digest(run=run)
+        found[run.pk] = _store_digest(run)
     return found
 
 
-def store_digest(*, run: Run, **_: Any) -> Digest:
+def replace_digests(*, run: Run, **_: Any) -> None:
+    """Dossiers read a campaign's newest run, and those that a classification cites."""
+    earlier = StoredDigest.objects.filter(run__campaign=run.campaign_id)
+    earlier.exclude(run__in=Classification.runs.through.objects.values("run")).delete()
+    _store_digest(run)
+
+
+def _store_digest(run: Run) -> Digest:
     digest = digest_of(run.roadmap_result, run.trial_settings)
     same_input = {
         each.pk: RunOrigin(software=each.software, reference=RunNames.of(each).reference)
