@@ -4,17 +4,15 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
 from campaigns.analysis.comparison import Comparison
 from campaigns.analysis.conditions.wording import named
 from campaigns.analysis.result.conditions import Conditions, HeightConditions, SeaState
 from campaigns.presentation.blocks import Block, Cell, Column, Section, Table, capital, figures
-from campaigns.presentation.plot import TIME, Axis, Dash, HeatMap, Panels, Plot
+from campaigns.presentation.plot import Axis, HeatMap, Panels, Plot
 from campaigns.presentation.records import series_plots, weather_plots
 from campaigns.presentation.subject import Subject
 from campaigns.presentation.wind import rose_plot
-from kpis.availability import SLOTS_PER_DAY
 from uncertainty.sensitivity.variables import SEA_VARIABLES, VARIABLES
 
 
@@ -109,21 +107,6 @@ def _time_series(comparison: Comparison | None, height_m: float) -> list[Plot]:
         plot.appendix = plot is not plots[0]
         plot.note = f"Ten-minute records, before filtering. {plot.note}".strip()
     return plots
-
-
-def speed_history(comparison: Comparison, height_m: float, part: slice = slice(None)) -> Plot:
-    """The mean wind speed by hour or by day, at the nearest height, over `part` of the records."""
-    pairs = min(comparison.heights, key=lambda pairs: abs(pairs.height_m - height_m))
-    times = comparison.grid.times[part]
-    step, word = ("D", "Daily") if len(times) > 62 * SLOTS_PER_DAY else ("h", "Hourly")
-    title = f"{word} mean wind speed at {pairs.height_m:g} m, before filtering"
-    plot = Plot("history", title, TIME, Axis("Wind speed", "m/s", zero=True))
-    for side, level in (("device", pairs.device), ("reference", pairs.reference)):
-        if level:
-            means = pd.Series(level.speed[part], times).resample(step).mean()
-            dash: Dash = "solid" if side == "device" else "dash"
-            plot.line(side.capitalize(), means.index, means, colour=side, dash=dash, width=1.3)
-    return plot
 
 
 def _sea_state(sea: SeaState) -> Plot:

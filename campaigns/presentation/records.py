@@ -81,19 +81,19 @@ def series_plots(
     return _with_events(plots, comparison, times)
 
 
-def weather_plots(comparison: Comparison) -> list[Plot]:
-    """Waves and temperatures over the whole period, each from the side that has more of it."""
-    times = comparison.grid.times
+def weather_plots(comparison: Comparison, part: slice = slice(None)) -> list[Plot]:
+    """Waves and temperatures over `part` of the records, each from the side that has more of it."""
+    times = comparison.grid.times[part]
     if times.empty:
         return []
-    span = Axis(TIME.label, TIME.unit, range=(times[0], comparison.grid.time(times.size)))
+    span = Axis(TIME.label, TIME.unit, range=(times[0], times[-1] + timedelta(minutes=10)))
     plots = []
     for key, (label, signals) in _WEATHER.items():
         plot = Plot(key, label, span, Axis(label, CATALOGUE[signals[0]].unit))
         for signal, colour in zip(signals, _WEATHER_COLOURS, strict=True):
-            if (found := reading(comparison, signal)) and np.isfinite(found.values).any():
+            if (found := reading(comparison, signal)) and np.isfinite(found.values[part]).any():
                 name = f"{CATALOGUE[signal].label} ({found.source})"
-                plot.line(name, times, found.values, colour=colour)
+                plot.line(name, times, found.values[part], colour=colour)
         if len(plot.series) == 1:
             plot.title = plot.series[0].name
         plots.append(plot)

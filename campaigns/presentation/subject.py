@@ -9,8 +9,6 @@ from campaigns.analysis.result.trial import HeightResult, Result
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.presentation.plot import Panels, Plot
 
-HUB_HEIGHT_M = 100
-
 
 @dataclass(frozen=True)
 class Subject:

@@ -1,13 +1,71 @@
 """The monthly report: what it says, and when a server issues it."""
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from campaigns.reports.monthly import month_report
+from campaigns.reports.months import ended_months
 from campaigns.trials.exports import monthly
 from campaigns.trials.exports.models import MonthlyReport
 from campaigns.trials.models import Notice
+from moorline.cli import main
 from tests.api.calling import Caller
 from tests.api.world import content_of
 from tests.cast import wind_csv
+from tests.reports import reading
+from tests.reports.trials import PLAIN, analysed, subject
+
+
+def three_months():
+    """February is 8 m/s at 100 m and March 10, with no records from 29 February to 3 March."""
+    times = pd.date_range("2024-02-01", "2024-04-10", freq="10min", tz="UTC", inclusive="left")
+    speed = np.select([times.month == 2, times.month == 3], [8.0, 10.0], 20.0)
+    signals = {"speed@100": speed, "speed@200": speed * 2**0.2, "wave_height": speed / 4}
+    signals |= {f"direction@{m}": np.where(times.month == 3, 95, 275) for m in (100, 200)}
+    signals |= {f"ti@{m}": speed / 100 for m in (100, 200)}
+    frame = pd.DataFrame({"time": times, **signals})
+    return frame[(times < "2024-02-29") | (times >= "2024-03-04")].to_csv(index=False).encode()
+
+
+def test_the_month_stands_beside_the_deployment_up_to_its_end():
+    outcome = analysed(three_months(), False, hub_height_m=150, month="calendar")
+    report = month_report(subject(outcome), PLAIN, date(2024, 3, 1))
+    table = next(table for table in report.tables() if table.title == "Key figures")
+    found = {label.split(" [")[0]: tuple(values) for label, *values in table.rows}
+    # Each of the two months has 28 days of records.
+    expected = {
+        "Recovery at 150 m (derived)": (100 * 28 / 31, 100 * 56 / 60),
+        "Mean speed at 150 m (derived)": (10 * 1.5**0.2, 9 * 1.5**0.2),
+        "Shear exponent": (0.2, 0.2),
+        "Mean TI from 4 m/s, as measured": (10, 9),
+        "Mean significant wave height": (2.5, 2.25),
+        "Gaps of the whole device": (72, 96),
+    }
+    for label, values in expected.items():
+        assert found[label] == pytest.approx(values), label
+    assert found["Commonest 30° sector"][0] == 90
+
+
+def test_the_final_30_days_are_a_month_only_once_the_end_is_set():
+    for end, starts in ((None, [(3, 1)]), ("2024-04-05T00:00:00Z", [(3, 1), (3, 6)])):
+        outcome = analysed(wind_csv(days=35), False, end=end)
+        months = ended_months(outcome.result, outcome.case.settings)
+        assert [(month.start.month, month.start.day) for month in months] == starts
+
+
+def test_the_command_prints_the_last_month_that_has_ended(tmp_path):
+    (tmp_path / "buoy.csv").write_bytes(three_months())
+    (trial := tmp_path / "trial.toml").write_text('month = "calendar"\ndevice.files = ["buoy.csv"]')
+    words = ["monthly", str(trial), "--out", str(out := tmp_path / "month.pdf")]
+    refused = CliRunner().invoke(main, [*words, "--month", "2024-05"])
+    assert refused.exit_code == 2 and "choose one of 2024-02-01, 2024-03-01" in refused.stderr
+    assert CliRunner().invoke(main, words).exit_code == 0
+    first = reading.pages(out.read_bytes())[0]
+    assert "The wind at 100 m averaged 10.00 m/s" in first and "from 2024-03-01 is 90.3 %" in first
 
 
 def test_each_month_is_issued_once_when_its_data_are_in(cast, run_jobs, monkeypatch):
