@@ -11,6 +11,7 @@ PARTS = tuple(
     for part in (
         "accounts",
         "trials",
+        "buoys",
         "fleet",
         "uncertainty",
         "turbulence",

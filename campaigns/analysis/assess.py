@@ -34,8 +34,10 @@ from campaigns.analysis.result.turbulence import Turbulence
 from campaigns.analysis.result.verdicts import Verdicts
 from campaigns.analysis.settings.profiles import MonthRule
 from campaigns.analysis.settings.trial import TrialSettings
+from campaigns.analysis.sister import about_sister, sister_figures
 from campaigns.analysis.turbulence.assess import assess_turbulence
 from campaigns.analysis.turbulence.limits import judge_turbulence
+from campaigns.analysis.units import split_by_unit
 from campaigns.analysis.wind import about_water_level, assess_wind
 from campaigns.analysis.wording import STAGE_LABELS, heights_text
 from campaigns.errors import Caveat
@@ -99,6 +101,7 @@ def assess_comparison(comparison: Comparison) -> Result:
         *caveats(comparison, heights, reference, shear),
         *_under_other_months(comparison, heights),
         *about_water_level(cleaned, wind),
+        *about_sister(comparison, [height.height_m for height in wind]),
         *turbulence_notices,
         *conditions_notices,
     )
@@ -136,6 +139,10 @@ def assess_comparison(comparison: Comparison) -> Result:
         distance=distance(comparison),
         conditions=conditions,
         sensitivity=sensitivity,
+        units=split_by_unit(
+            comparison, lambda pairs: _of_the_site(comparison, pairs, valid[pairs], counter)
+        ),
+        sister=sister_figures(comparison),
     )
 
 
@@ -166,7 +173,7 @@ def _height(
     everything = (*checks, *accurate)
     days_left = (grid.planned_stop - grid.stop) / SLOTS_PER_DAY
     heading = outlook(everything if pairs.reference else checks, forecast, days_left)
-    site = counter.counted(valid) & ~comparison.events["excluded"] & np.isfinite(pairs.device.speed)
+    site = _of_the_site(comparison, pairs, valid, counter)
     distribution, beyond_bins = accuracy.distribution(pairs.device.speed[site], trimmed=trimmed)
     return HeightResult(
         reference_m=pairs.match.reference_m,
@@ -192,6 +199,13 @@ def _height(
         beyond_bins=beyond_bins,
         distribution_records=int(np.count_nonzero(site)),
     )
+
+
+def _of_the_site(
+    comparison: Comparison, pairs: Pairs, valid: BoolArray, counter: AvailabilityCounter
+) -> BoolArray:
+    """The records whose speeds weight the bins of a yield figure."""
+    return counter.counted(valid) & ~comparison.events["excluded"] & np.isfinite(pairs.device.speed)
 
 
 def _setups(comparison: Comparison, pairs: Pairs) -> Iterator[Setup]:

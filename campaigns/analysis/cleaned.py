@@ -7,13 +7,13 @@ filters belong to comparisons, and remove nothing here.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from campaigns.analysis.comparison import Comparison
-from campaigns.analysis.derived import DerivedLevel
+from campaigns.analysis.derived import BETWEEN, DerivedLevel
 from campaigns.analysis.filters import event_records, excluded_sensor, quality_rules, sea_rules
 from campaigns.analysis.grid import Grid
 from campaigns.analysis.levels import Level
@@ -22,6 +22,7 @@ from campaigns.analysis.wording import key_text
 from campaigns.errors import InputError
 from campaigns.readers.columns.signals import Column
 from kpis.arrays import BoolArray, FloatArray
+from kpis.interpolation import upper_weight, value_between
 from uncertainty.sensitivity.variables import SEA_VARIABLES
 
 FLAGS = (
@@ -113,7 +114,18 @@ class CleanedSeries:
         for height in self.heights:
             if abs(height.height_m - height_m) < SAME_M:
                 return height
-        return _Cleaner(self.comparison).derived(height_m, "the height")
+        derived = _Cleaner(self.comparison).derived(height_m, "the height")
+        if self.comparison.loan and self.comparison.loan.records:
+            return derived.filled_from(partial(self._between_filled_gates, derived))
+        return derived
+
+    def _between_filled_gates(self, height: CleanedHeight, signal: str) -> FloatArray | None:
+        assert height.between_m, "only a derived height lies between gates"
+        lower, upper = (self.at(gate_m).get(signal) for gate_m in height.between_m)
+        if lower is None or upper is None:
+            return None
+        weight = upper_weight(height.height_m, *height.between_m)
+        return BETWEEN.get(signal, value_between)(lower, upper, weight)
 
     @cached_property
     def other_columns(self) -> dict[Column, FloatArray]:
@@ -131,7 +143,7 @@ class CleanedSeries:
 
 
 def clean(comparison: Comparison) -> CleanedSeries:
-    """The device's cleaned series. Raises InputError if the hub lies outside the gates."""
+    """The cleaned series, after any filling. Raises InputError if the hub is outside the gates."""
     cleaner, hub_m = _Cleaner(comparison), comparison.settings.hub_height_m
     heights = list(cleaner.gates())
     if hub_m is not None:
@@ -140,6 +152,9 @@ def clean(comparison: Comparison) -> CleanedSeries:
         if len(others) == len(heights) or np.ptp(comparison.device.height_offsets):
             hub = cleaner.derived(hub_m, f"the hub height {key_text('hub_height_m')}")
             heights = sorted((*others, hub), key=lambda height: height.height_m)
+    if loan := comparison.loan:
+        lent = partial(loan.on_grid, comparison.grid)
+        heights = [height.filled_from(partial(lent, height.height_m)) for height in heights]
     return CleanedSeries(comparison, tuple(heights))
 
 

@@ -13,6 +13,7 @@ from campaigns.analysis.derived import DerivedLevel
 from campaigns.analysis.filters import SECTOR_RULES, event_records, layout_sectors, rules
 from campaigns.analysis.grid import Grid
 from campaigns.analysis.levels import DeviceLevel, Level, ReferenceLevel
+from campaigns.analysis.loan import Loan
 from campaigns.analysis.pairing import Match, match_heights
 from campaigns.analysis.result.accuracy import FilterCount
 from campaigns.analysis.settings.events import EventKind
@@ -94,6 +95,8 @@ class Comparison:
     heights: tuple[Pairs, ...]
     notices: tuple[Caveat, ...]
     as_of: datetime
+    loan: Loan | None = None
+    """What a deployment takes from its sister. It enters the cleaned series, and nothing else."""
 
     @cached_property
     def in_events(self) -> BoolArray:

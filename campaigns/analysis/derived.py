@@ -21,7 +21,7 @@ from kpis.interpolation import (
     value_between,
 )
 
-_BETWEEN = {"speed": speed_between, "direction": direction_between}
+BETWEEN = {"speed": speed_between, "direction": direction_between}
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +92,7 @@ class DerivedLevel(Level):
             if below is None or above is None:
                 continue
             lower, upper = read(below)[bracket.records], read(above)[bracket.records]
-            between = _BETWEEN.get(signal, value_between)
+            between = BETWEEN.get(signal, value_between)
             values[bracket.records] = (
                 lower if below == above else between(lower, upper, bracket.weight)
             )

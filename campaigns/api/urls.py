@@ -12,6 +12,7 @@ from campaigns.api.routes import (
     chain,
     checks,
     classification,
+    deployments,
     dossiers,
     events,
     evidence,
@@ -51,6 +52,9 @@ router.register(f"{_TRIAL}/history", activity.History, "history")
 router.register(_TRIAL, chain.StageOne, "stage-one")
 router.register(f"{_TRIAL}/stage-one/choices", chain.StageOneChoices, "stage-one-choices")
 router.register(f"{_TRIAL}/grants", chain.Grants, "stage-one-grants")
+router.register(f"{_TRIAL}/units", deployments.UnitPeriods, "deployment-units")
+router.register(_TRIAL, deployments.Sister, "sister")
+router.register(f"{_TRIAL}/sister/choices", deployments.SisterChoices, "sister-choices")
 router.register(f"{_TRIAL}/exports", exports.Exports, "exports")
 router.register(f"{_TRIAL}/monthly-reports", exports.MonthlyReports, "monthly-reports")
 router.register(f"{_TRIAL}/additions", additions.Additions, "additions")

@@ -1,14 +1,16 @@
 """What the Roadmap asks of a deployment or a unit, checked as far as a user can see."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import datetime
-from functools import cached_property
+import copy
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from functools import cached_property, partial
 from itertools import pairwise
 
 from campaigns.accounts.models import Visitor
 from campaigns.analysis.comparison import Comparison
 from campaigns.analysis.conditions.envelope import Outside, records_outside
+from campaigns.analysis.settings.units import remaining_spans
 from campaigns.maturity import permissions
 from campaigns.maturity.acceptance import check_acceptance
 from campaigns.maturity.assembly import OtherType
@@ -18,7 +20,7 @@ from campaigns.maturity.models import AcceptanceTest, Plan, Ruling
 from campaigns.maturity.run_digests import ENVELOPE_VARIABLES
 from campaigns.maturity.stage_status import stage_status_of
 from campaigns.trials.lineage import drift_over
-from campaigns.trials.models import Campaign, Event
+from campaigns.trials.models import Campaign, Event, UnitPeriod
 from kpis.availability import SLOTS_PER_HOUR
 from kpis.maturity import scenarios, verification
 from kpis.maturity.adjustment import Span
@@ -42,6 +44,11 @@ _TITLES = {
     "factory_test": "Factory acceptance test",
     "site_test": "Site acceptance test",
 }
+_OF_A_TRIAL = ("against_type", "factory_test", "site_test")
+_OF_A_UNIT = (
+    *("verification_age", "onshore_phase", "unit_envelope"),
+    *("post_deployment", "drift", "against_type"),
+)
 
 
 @dataclass(frozen=True)
@@ -70,12 +77,15 @@ class Checks:
     def __init__(self, user: Visitor, campaign: Campaign, comparison: Comparison | None) -> None:
         self.campaign, self._user = campaign, user
         self._comparison = comparison
+        self._period: UnitPeriod | None = None
+        self._spans: tuple[Span, ...] = ()
         self._status = stage_status_of(campaign.unit.device_type)
         self._stored = self._status.stored
         self.sees_dossier = permissions.may_read(user, campaign.unit.device_type)
         self.sees_envelope = permissions.may_see_envelope(user, campaign)
         self.plan = Plan.objects.filter(campaign=campaign).first() or Plan(campaign=campaign)
         self.evidence = self._status.assembly.as_measured(self._stored.row(campaign.pk))
+        self._whole = self.evidence
         seen = Campaign.objects.visible_to(user)
         visible = set(seen.values_list("pk", flat=True))
         related = set(seen.speaking_for(campaign).values_list("pk", flat=True))
@@ -88,29 +98,61 @@ class Checks:
 
     @cached_property
     def findings(self) -> tuple[Outcome, ...]:
-        """Every check that concerns this campaign."""
-        two_phase = self._force("two_phase")
-        found: dict[str, tuple[Finding, Force]] = {}
-        if self.campaign.is_deployment:
-            found = {
-                "verification_age": (self.verification_age, two_phase),
-                "onshore_phase": (self.onshore_phase, two_phase),
-                "envelope": (self.within_envelope, self._force("envelope")),
-                "unit_envelope": (self.within_unit_envelope, self._force("envelope")),
-                "independent_source": (self.months.finding, self._force("independent_source")),
-                "post_deployment": (self.post_deployment, "required"),
-                "drift": (self.drift, "recommended"),
-            }
-        found["against_type"] = (self.against_type.finding, two_phase)
-        for kind in AcceptanceTest.Kind.values:
-            found[f"{kind}_test"] = (
-                check_acceptance(self.campaign, kind, self._stored),
-                "recommended",
+        """Every check that concerns this campaign. Those of a unit are made for each unit."""
+        units = list(self._each_unit())
+        found = [self._outcome(name) for name in self._names if not (units and name in _OF_A_UNIT)]
+        for prefix, unit in units:
+            own = (unit._outcome(name) for name in self._names if name in _OF_A_UNIT)
+            found += (
+                replace(each, name=prefix + each.name, title=f"{unit.evidence.unit}: {each.title}")
+                for each in own
             )
-        return tuple(
-            Outcome(name, _TITLES[name], finding.state, finding.text, force)
-            for name, (finding, force) in found.items()
-        )
+        return tuple(found)
+
+    @property
+    def _names(self) -> list[str]:
+        return [name for name in _TITLES if self.campaign.is_deployment or name in _OF_A_TRIAL]
+
+    def _outcome(self, name: str) -> Outcome:
+        two_phase, in_envelope = self._force("two_phase"), self._force("envelope")
+        checks: dict[str, tuple[Callable[[], Finding], Force]] = {
+            "verification_age": (lambda: self.verification_age, two_phase),
+            "onshore_phase": (lambda: self.onshore_phase, two_phase),
+            "envelope": (lambda: self.within_envelope, in_envelope),
+            "unit_envelope": (lambda: self.within_unit_envelope, in_envelope),
+            "independent_source": (lambda: self.months.finding, self._force("independent_source")),
+            "post_deployment": (lambda: self.post_deployment, "required"),
+            "drift": (lambda: self.drift, "recommended"),
+            "against_type": (lambda: self.against_type.finding, two_phase),
+        }
+        for kind in AcceptanceTest.Kind.values:
+            accepted = partial(check_acceptance, self.campaign, kind, self._stored)
+            checks[f"{kind}_test"] = accepted, "recommended"
+        check, force = checks[name]
+        finding = check()
+        return Outcome(name, _TITLES[name], finding.state, finding.text, force)
+
+    def _each_unit(self) -> Iterator[tuple[str, "Checks"]]:
+        """With several units, the checks on each one's time, and what starts their names."""
+        deployed, whole = self.campaign.is_deployment, (self.evidence.start, self.evidence.end)
+        periods = list(self.campaign.unit_periods.select_related("unit")) if deployed else []
+        listed = [period.as_settings() for period in periods]
+        if periods and (spans := remaining_spans(listed, *whole)):
+            yield "", self._during(spans, None)
+        for number, (period, dates) in enumerate(zip(periods, listed, strict=True), start=1):
+            if spans := dates.within(*whole):
+                yield f"unit_{number}_", self._during(spans, period)
+
+    def _during(self, spans: tuple[Span, ...], period: UnitPeriod | None) -> "Checks":
+        """The same evidence, for the unit of `period` or else the deployment's own."""
+        part = copy.copy(self)
+        for name, member in vars(Checks).items():
+            if isinstance(member, cached_property):
+                vars(part).pop(name, None)
+        part._period, part._spans = period, spans
+        serial = period.unit.serial if period else self.evidence.unit
+        part.evidence = replace(self.evidence, unit=serial, start=spans[0][0], end=spans[-1][1])
+        return part
 
     def _force(self, condition: Condition) -> Force:
         """Whether the scenario requires a check. Without a scenario, every check is required."""
@@ -193,8 +235,10 @@ class Checks:
         bounds = {
             n: (envelope[n].low, envelope[n].high) for n in ENVELOPE_VARIABLES if n in envelope
         }
-        found = records_outside(self._comparison, bounds) if self._comparison and bounds else None
-        return found if found and found.assessed else None
+        if self._comparison is None or not bounds:
+            return None
+        found = records_outside(self._comparison, bounds, self._spans)
+        return found if found.assessed else None
 
     @property
     def within_envelope(self) -> Finding:
@@ -244,6 +288,9 @@ class Checks:
     @cached_property
     def swaps(self) -> list[tuple[datetime, str]]:
         """Each time that the unit was given another lidar, with that lidar's serial number."""
+        if self._period:
+            aboard = pairwise(self._period.unit.lidar_fits.select_related("lidar"))
+            return [(new.start, new.lidar.serial) for old, new in aboard if new.lidar != old.lidar]
         fits = self._stored.fits_of(self.evidence.key, self.evidence.unit)
         return [(new.start, new.serial) for old, new in pairwise(fits) if new.lidar != old.lidar]
 
@@ -272,7 +319,7 @@ class Checks:
 
     @property
     def post_deployment(self) -> Finding:
-        triggers = sorted(self._triggers(), key=lambda trigger: trigger.at)
+        triggers = sorted(filter(self._is_its_own, self._triggers()), key=lambda each: each.at)
         if not triggers and self._gaps is None:
             return Finding(
                 "open",
@@ -286,13 +333,18 @@ class Checks:
 
     @cached_property
     def drift(self) -> Finding:
-        found = drift_over(self._user, self.campaign)
+        found = drift_over(self._user, self.campaign, self._period)
         if found is None or (found.simulated and not self.evidence.simulated):
             return Finding("open", "This needs a verification with an uncertainty on each side.")
         return Finding("fail", found.caution) if found.caution else Finding("pass", found.headline)
 
+    def _is_its_own(self, trigger: Trigger) -> bool:
+        """What begins just as a unit leaves is put down to that one, and not to the next."""
+        at = min(max(trigger.at, self._whole.start + timedelta.resolution), self._whole.end)
+        return not self._spans or any(start < at <= end for start, end in self._spans)
+
     def _triggers(self) -> Iterator[Trigger]:
-        start, end = self.evidence.start, self.evidence.end
+        start, end = self._whole.start, self._whole.end
         for at, serial in self.swaps:
             if start < at < end:
                 yield Trigger(at, f"the lidar was replaced by {serial}")

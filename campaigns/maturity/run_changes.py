@@ -6,9 +6,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from campaigns.analysis.links import SISTER, STAGE_ONE
 from campaigns.analysis.result.trial import Result
 from campaigns.reports.changes import compare_runs
 from campaigns.reports.differences import differences
+from campaigns.trials.links import lent_sha256
 from campaigns.trials.models import Run
 
 _TOPICS = {
@@ -58,7 +60,7 @@ def repeated_runs(run: Run) -> Iterator[Run]:
 
 
 def input_sha256(run: Run) -> str:
-    """A digest of a run's files, settings and stage one, which is the same in every release.
+    """A digest of a run's files, settings and links, which is the same in every release.
 
     The as-of time is an input only while the campaign is running. Alarms' thresholds are none.
     """
@@ -69,6 +71,11 @@ def input_sha256(run: Run) -> str:
         ),
         [[entry["sha256"] for entry in run.inputs[side]] for side in ("device", "reference")],
         input_sha256(run.upstream) if run.upstream else None,
+        *(
+            lent_sha256(cited) if link == SISTER else input_sha256(cited)
+            for link, cited in run.cited.items()
+            if link != STAGE_ONE
+        ),
     ]
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 

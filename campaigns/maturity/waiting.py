@@ -103,7 +103,8 @@ def _changed_since(signatures: list[ReviewStep]) -> Iterator[WaitingReview]:
     # A run is large, so it is read only where a newer one must be compared with the signed one.
     pairs = ({s.run_id, s.campaign.latest_run_id} for s in signatures if s.campaign)
     compared = [pk for pair in pairs if len(pair) == 2 for pk in pair if pk]
-    runs = Run.objects.whole().select_related("upstream__content__base").in_bulk(compared)
+    rows = Run.objects.whole().select_related("upstream__content__base")
+    runs = rows.prefetch_related("citations__cited__content__base").in_bulk(compared)
     authored = authored_by_campaign({s.campaign_id for s in signatures if s.campaign_id})
     for step in signatures:
         status = statuses[step.device_type_id]

@@ -74,7 +74,8 @@ def _about_mean(result: Result, wind: Wind) -> Iterator[str]:
     if wind.filled_pct:
         yield f"Records filled from a sister buoy make up {wind.filled_pct:.1f} % of the period."
     seasons = "" if wind.mean_of_monthly_means_ms else "It does not cover every season. "
-    yield f"{seasons}The mean is as measured, with no long-term correction."
+    measured = "has" if wind.filled_pct else "is as measured, with"
+    yield f"{seasons}The mean {measured} no long-term correction."
 
 
 def _about_uncertainty(result: Result, wind: Wind) -> Iterator[str]:
@@ -89,6 +90,8 @@ def _about_uncertainty(result: Result, wind: Wind) -> Iterator[str]:
         m: found for m in gates_behind(wind, calibrated) if (found := calibrated[m].uncertainty)
     }
     yield "The uncertainty is that of the measurement alone (k = 1)."
+    if wind.filled_pct:
+        yield "It includes the sister's and the ratio's, for the filled records."
     yield from statement.qualifications(result, gates, {wind.height_m: figure})
     if wind.uncertainty.bins and wind.derivation and wind.derivation.error_pct is None:
         yield "It lacks the term for interpolation, which takes three gates to estimate."

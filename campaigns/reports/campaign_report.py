@@ -11,10 +11,12 @@ from campaigns.presentation.direction import direction
 from campaigns.presentation.filters import filters
 from campaigns.presentation.gaps import gaps
 from campaigns.presentation.sensitivity import sensitivity
+from campaigns.presentation.sister import sister
 from campaigns.presentation.speed import bin_statistics, speed
 from campaigns.presentation.subject import Subject
 from campaigns.presentation.turbulence import turbulence
 from campaigns.presentation.uncertainty.section import budgets, other_methods, uncertainty
+from campaigns.presentation.units import units
 from campaigns.presentation.verdict import criteria
 from campaigns.presentation.wind import wind_section
 from campaigns.reports.conclusion import is_floating
@@ -52,6 +54,8 @@ def campaign_report(subject: Subject, details: ReportDetails) -> Document:
         "availability": availability(subject),
         "gaps": gaps(subject),
         "wind": wind_section(subject),
+        "units": units(subject),
+        "sister": sister(subject),
         "coverage": coverage(subject),
         "speed": speed(subject),
         "direction": direction(subject),

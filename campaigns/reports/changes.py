@@ -25,7 +25,7 @@ _KEYWORD = re.compile(r"[a-z]+(_[a-z]+)+")
 
 @dataclass(frozen=True)
 class InputChange:
-    """`side` is `device`, `reference` or `stage one`."""
+    """`side` is `device`, `reference`, `stage one` or `sister`."""
 
     side: str
     change: Literal["added", "removed", "replaced", "reordered"]
@@ -35,6 +35,8 @@ class InputChange:
     def __str__(self) -> str:
         if self.side == "stage one":
             return f"The figures that stage one hands down were {self.change}."
+        if self.side == "sister":
+            return f"The comparison with the sister buoy was {self.change}."
         if self.change == "reordered":
             return f"The {self.side}’s files are in another order."
         return f"The {self.side}’s file {self.name} was {self.change}."
@@ -181,12 +183,18 @@ def _inputs(old: Result, new: Result) -> Iterator[InputChange]:
     for side in ("device", "reference"):
         before, after = (s.sources if (s := getattr(r, side)) else () for r in (old, new))
         yield from _files(side, before, after)
-    was, now = (
-        r.chain.upstream.model_dump() if r.chain and r.chain.upstream else None for r in (old, new)
-    )
-    if any(not difference.is_noise for difference in differences(was, now)):
-        change: Any = "replaced" if was and now else "added" if now else "removed"
-        yield InputChange("stage one", change, "the figures handed down")
+    taken = _taken_from_others(old), _taken_from_others(new)
+    for source in taken[0]:
+        was, now = (each[source] for each in taken)
+        if any(not difference.is_noise for difference in differences(was, now)):
+            change: Any = "replaced" if was and now else "added" if now else "removed"
+            yield InputChange(source, change, "the figures handed down")
+
+
+def _taken_from_others(result: Result) -> dict[str, Any]:
+    handed = [each.model_dump() for each in result.handed_down.values()]
+    sister = result.sister.model_dump(mode="json", include={"heights"}) if result.sister else None
+    return {"stage one": handed, "sister": sister}
 
 
 def _files(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from campaigns.analysis.result.trial import Result
 from campaigns.analysis.settings.trial import TrialSettings
+from campaigns.analysis.uncertainty.chain import other_stages
 from campaigns.presentation.subject import link
 
 
@@ -25,8 +26,9 @@ def fingerprints(settings: TrialSettings, result: Result) -> Iterator[Fingerprin
     # Without defaults, so that a setting which a later release adds changes nothing.
     stated = json.dumps(settings.model_dump(mode="json", exclude_defaults=True), sort_keys=True)
     yield Fingerprint(link(0), "settings", None, hashlib.sha256(stated.encode()).hexdigest())
-    for at, stage in enumerate(result.chain.stages if result.chain else ()):
+    chain = ((link(at), s) for at, s in enumerate(result.chain.stages if result.chain else ()))
+    for place, stage in (*chain, *other_stages(result)):
         for side in ("device", "reference"):
             if lines := [f"{file.sha256}\n" for file in stage.files if file.side == side]:
                 digest = hashlib.sha256("".join(lines).encode()).hexdigest()
-                yield Fingerprint(link(at), side, len(lines), digest)
+                yield Fingerprint(place, side, len(lines), digest)

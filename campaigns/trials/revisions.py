@@ -19,6 +19,7 @@ from campaigns.fleet.models import (
     Unit,
 )
 from campaigns.jobs.queue import enqueue
+from campaigns.trials.links import lent_sha256
 from campaigns.trials.models import Campaign, Run, Upload
 from campaigns.trials.run_names import RunNames
 from campaigns.trials.settings import full_settings
@@ -27,8 +28,13 @@ INGEST, KPI, UNCERTAINTY, EMAIL = "ingest", "kpi", "uncertainty", "email"
 
 
 def lock(campaign_id: int) -> Campaign:
-    """The campaign as it is now, held until the transaction ends."""
-    Campaign.objects.select_for_update(no_key=True).values("pk").get(pk=campaign_id)
+    """The campaign as it is now, held until the transaction ends.
+
+    Those whose sister it is are held too, in the order of their ids, or two sisters that change at
+    once would wait for each other.
+    """
+    held = Campaign.objects.filter(Q(pk=campaign_id) | Q(sister=campaign_id)).order_by("pk")
+    list(held.select_for_update(no_key=True).values("pk"))
     return Campaign.objects.with_related().get(pk=campaign_id)
 
 
@@ -39,10 +45,15 @@ def raise_revision(locked: Campaign) -> None:
 
 
 def _mark(locked: Campaign) -> None:
+    _count_up(locked)
+    for pk in downstream_ids(locked):
+        # What a sister lends does not depend on what it borrows, so the change goes no further.
+        (_count_up if locked.is_deployment else _mark)(lock(pk))
+
+
+def _count_up(locked: Campaign) -> None:
     locked.revision += 1
     locked.save(update_fields=["revision"])
-    for pk in downstream_ids(locked):
-        _mark(lock(pk))
 
 
 def resume(locked: Campaign) -> None:
@@ -69,12 +80,27 @@ def fail(locked: Campaign, cause: str) -> None:
 
 
 def _wake_downstream(locked: Campaign) -> None:
-    for pk in downstream_ids(locked):
-        raise_revision(lock(pk))
+    for later in map(lock, downstream_ids(locked)):
+        if not locked.is_deployment:
+            raise_revision(later)
+            continue
+        # Two sisters would else wake each other for ever.
+        if not later.analysis_error and (locked.analysis_error or _lends_anew(locked)):
+            _count_up(later)
+        resume(later)
+
+
+def _lends_anew(locked: Campaign) -> bool:
+    digests = [lent_sha256(run) for run in locked.runs.whole()[:2]]
+    return len(digests) == 1 or len(set(digests)) > 1
 
 
 def downstream_ids(campaign: Campaign) -> list[int]:
-    return list(campaign.downstream.order_by("pk").values_list("pk", flat=True))
+    """The campaigns that a trial calibrates, or those whose sister a deployment is."""
+    later = (
+        campaign.borrowers if campaign.is_deployment else Campaign.objects.calibrated_by(campaign)
+    )
+    return list(later.order_by("pk").values_list("pk", flat=True))
 
 
 def follow_fleet(row: FleetRow, old: FleetRow | None, **_: Any) -> None:
@@ -90,10 +116,11 @@ def follow_fleet(row: FleetRow, old: FleetRow | None, **_: Any) -> None:
             affected = Q(reference=row.pk or 0)
             relinked = isinstance(old, Reference) and old.unit_id != row.unit_id
         case LidarFit():
-            affected = Q(unit=row.buoy_id)
+            affected = Q(unit=row.buoy_id) | Q(unit_periods__unit=row.buoy_id)
         case Unit():
             pk = row.pk or 0
             affected = Q(unit=pk) | Q(reference__unit=pk) | Q(unit__lidar_fits__lidar=pk)
+            affected |= Q(unit_periods__unit=pk) | Q(unit_periods__unit__lidar_fits__lidar=pk)
             relinked = isinstance(old, Unit) and not old.is_same_as(row)
         case DeviceType():
             affected = Q(unit__device_type=row.pk or 0)

@@ -12,10 +12,13 @@ from campaigns.accounts import audit
 from campaigns.accounts.models import Visitor
 from campaigns.analysis.case import Case
 from campaigns.analysis.comparison import Comparison, compare
+from campaigns.analysis.links import SISTER
 from campaigns.analysis.settings.trial import TrialSettings
+from campaigns.analysis.sister import with_sister
 from campaigns.errors import Caveat
 from campaigns.readers.series import Series
 from campaigns.readers.windows import Windows, merge_in_windows
+from campaigns.storage.errors import BlobLost
 from campaigns.trials import blind, first_release, permissions
 from campaigns.trials.models import Campaign, Run, Side, Upload
 from campaigns.trials.models.outputs import RunQuerySet
@@ -58,13 +61,11 @@ def settings_for(user: Visitor, campaign: Campaign, settings: TrialSettings) -> 
     return blind.cut_settings(settings, cut_at or datetime.min.replace(tzinfo=UTC))
 
 
-def upstream_for(user: Visitor, run: Run) -> Run | None:
-    """The stage-one run that handed its figures down to this one, if the user may see it."""
-    if run.upstream is None:
-        return None
-    campaign = Campaign.objects.with_related().get(pk=run.upstream.campaign_id)
-    allowed = run.upstream.cut_at is not None or not permissions.is_blinded(user, campaign)
-    return run.upstream if allowed and permissions.may_view(user, campaign) else None
+def may_trace(user: Visitor, cited: Run) -> bool:
+    """Whether the user may see a run that one of theirs rests on."""
+    campaign = Campaign.objects.with_related().get(pk=cited.campaign_id)
+    allowed = cited.cut_at is not None or not permissions.is_blinded(user, campaign)
+    return allowed and permissions.may_view(user, campaign)
 
 
 def series(run: Run) -> tuple[Series | None, Series | None]:
@@ -115,18 +116,28 @@ def comparison(run: Run) -> Comparison:
 @lru_cache(maxsize=2)
 def _comparison(run: Run, created_at: datetime) -> Comparison:
     """The time is in the key because a restored database gives out old ids again."""
-    return compare(run.trial_settings, *series(run))
+    own = compare(run.trial_settings, *series(run))
+    if sister := run.cited.get(SISTER):
+        return with_sister(own, lent_comparison(sister), sister.result)
+    return own
+
+
+def lent_comparison(sister: Run) -> Comparison:
+    """What a sister measured itself. An error names none of its files, which may be private."""
+    try:
+        return compare(sister.trial_settings, *series(sister))
+    except BlobLost as error:
+        raise type(error)(error.sha256, "a file of the sister buoy") from None
 
 
 def case(run: Run) -> Case:
-    """All that repeats the run with no server. Of stage one it has only the figures."""
+    """All that repeats the run with no server. Of its calibrations it has only the figures."""
     audit.require(
         run.cut_at is None,
         "A bundle holds the reference's files, which the OEM of a blind trial may not see.",
     )
     device, reference = (tuple(map(original, _uploads(run, side))) for side in Side.values)
-    chain = run.result.chain
-    return Case(run.trial_settings, device, reference, chain.upstream if chain else None)
+    return Case(run.trial_settings, device, reference, run.result.handed_down)
 
 
 def _reading_key(run: Run, side: str) -> str:

@@ -1,7 +1,7 @@
 """A campaign's settings, put together from its columns, its JSON and its rows.
 
 `Campaign.settings` holds only what has no other home. Name, period and the simulated label are
-columns; events and waivers are rows with their own rights; a mast's cups belong to the fleet.
+columns; events, waivers and units are rows with their own rights; a mast's cups are the fleet's.
 """
 
 from typing import Any
@@ -15,12 +15,13 @@ from campaigns.analysis.settings.sides import Side, SideName
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.fleet.models import Unit
 from campaigns.trials.fleet_overrides import with_fleet_cups
-from campaigns.trials.models import Campaign, Upload
+from campaigns.trials.models import Campaign, UnitPeriod, Upload
 from campaigns.trials.validation import as_validation_error
 
 COLUMNS = ("name", "start", "end", "simulated")
 _ROWS = {
     "events": "Events are recorded one by one, not in the settings.",
+    "units": "A deployment's units are recorded one by one, not in the settings.",
     "waivers": "Only an independent verifier grants a waiver, and never through the settings.",
 }
 
@@ -46,12 +47,14 @@ def full_settings(campaign: Campaign) -> TrialSettings:
     layout = own.filters.layout
     if campaign.reference:
         layout = campaign.reference.layout(layout)
+    periods = list(campaign.unit_periods.select_related("unit")) if campaign.is_deployment else []
     settings = own.model_copy(
         update={
             "filters": own.filters.model_copy(update={"layout": layout}),
             "events": tuple(event.as_settings() for event in campaign.events.all()),
             "waivers": tuple(waiver.as_settings() for waiver in campaign.waivers.all()),
-            "device": _with_swaps(own.device, campaign),
+            "device": _with_swaps(own.device, campaign, periods),
+            "units": tuple(period.as_settings() for period in periods),
             "reference": _as_in_fleet(own, campaign),
         }
     )
@@ -97,9 +100,14 @@ def _as_in_fleet(own: TrialSettings, campaign: Campaign) -> Side | None:
     return side.model_copy(update={"kind": kind, "sensor_changes": {}})
 
 
-def _with_swaps(side: Side, campaign: Campaign) -> Side:
-    """A lidar swap recorded in the fleet lets the files name both serial numbers."""
+def _with_swaps(side: Side, campaign: Campaign, periods: list[UnitPeriod]) -> Side:
+    """A swap of lidars in the fleet, or of units here, lets the files name each serial number."""
     aboard = _lidars_aboard(campaign.unit, campaign)
+    if periods:
+        units = [campaign.unit, *(period.unit for period in periods)]
+        lidars = (serial for unit in units for serial in _lidars_aboard(unit, campaign))
+        serials = (*(unit.serial for unit in units), *lidars, *side.serials)
+        return side.model_copy(update={"serials": tuple(dict.fromkeys(serials))})
     if len(set(aboard)) < 2:
         return side
     return side.model_copy(update={"serials": tuple(dict.fromkeys([*side.serials, *aboard]))})

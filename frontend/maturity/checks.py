@@ -1,6 +1,6 @@
 """A campaign's checks, and the records and rulings that they draw on."""
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
 from campaigns.accounts.audit import require
@@ -14,7 +14,7 @@ from frontend.maturity import figures, forms
 from frontend.maturity.form_page import form_view
 from frontend.maturity.review import held_back
 from frontend.pages import posted, render_page
-from frontend.trials.frame import TrialPage, open_trial
+from frontend.trials.frame import open_deployment, open_trial
 from kpis.maturity.scenarios import EXPOSURES
 
 
@@ -53,19 +53,12 @@ def checks(request: HttpRequest, pk: int) -> HttpResponse:
     return render_page(request, "maturity/checks.html", context)
 
 
-def _deployment(request: HttpRequest, pk: int) -> TrialPage:
-    trial = open_trial(request, pk)
-    if not trial.campaign.is_deployment:
-        raise Http404("Only a deployment has this page.")
-    return trial
-
-
 def _back(pk: int) -> str:
     return reverse("trial-checks", args=[pk])
 
 
 def plan(request: HttpRequest, pk: int) -> HttpResponse:
-    trial = _deployment(request, pk)
+    trial = open_deployment(request, pk)
     require(trial.can_edit, NOT_RECORDER)
     row = Plan.objects.filter(campaign=pk).first() or Plan(campaign=trial.campaign)
     return form_view(
@@ -80,7 +73,7 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def incident(request: HttpRequest, pk: int) -> HttpResponse:
-    trial = _deployment(request, pk)
+    trial = open_deployment(request, pk)
     require(permissions.may_record(trial.user, trial.campaign), NOT_RECORDER)
     row = Incident(campaign=trial.campaign)
     return form_view(
@@ -111,7 +104,7 @@ def acceptance(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def adjustment(request: HttpRequest, pk: int) -> HttpResponse:
-    trial = _deployment(request, pk)
+    trial = open_deployment(request, pk)
     require(permissions.may_rule(trial.user, trial.campaign), NOT_VERIFIER)
     form = forms.AdjustmentForm(posted(request))
     return form_view(
@@ -128,7 +121,7 @@ def adjustment(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def exposure(request: HttpRequest, pk: int) -> HttpResponse:
-    trial = _deployment(request, pk)
+    trial = open_deployment(request, pk)
     require(permissions.may_rule(trial.user, trial.campaign), NOT_VERIFIER)
     form = forms.ExposureForm(posted(request))
     return form_view(

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from django.core.paginator import Page
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
 from campaigns.accounts.models import User
@@ -17,6 +17,7 @@ from campaigns.presentation.subject import Subject
 from campaigns.reports.bundle import recipes
 from campaigns.storage.errors import BlobLost
 from campaigns.trials import permissions, runs
+from campaigns.trials.lineage import lineage
 from campaigns.trials.models import Alarm, Campaign, Event, Run, Side, Upload
 from campaigns.trials.settings import own_settings
 from frontend import navigation
@@ -158,6 +159,20 @@ def open_trial(request: HttpRequest, pk: int) -> TrialPage:
     """Raises Http404 unless the user's organisation takes part."""
     visible = Campaign.objects.visible_to(request.user).with_related()
     return TrialPage(request, get_object_or_404(visible, pk=pk))
+
+
+def open_deployment(request: HttpRequest, pk: int) -> TrialPage:
+    trial = open_trial(request, pk)
+    if not trial.campaign.is_deployment:
+        raise Http404("Only a deployment has this page.")
+    return trial
+
+
+def traced_subject(trial: TrialPage) -> Subject | None:
+    """The shown run without records, naming those that it rests on as far as the user may see."""
+    if trial.run is None:
+        return None
+    return Subject(trial.run.trial_settings, lineage(trial.user, trial.run).result)
 
 
 def subject_of(trial: TrialPage, *, records: bool = True) -> Subject | None:

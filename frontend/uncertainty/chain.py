@@ -10,6 +10,7 @@ from campaigns.analysis.result.trial import HeightResult
 from campaigns.analysis.result.uncertainty import ChainStage, Part, UncertaintyBin
 from campaigns.analysis.uncertainty import wording
 from campaigns.analysis.uncertainty.chain import calibrated_heights
+from campaigns.presentation import units
 from campaigns.presentation.blocks import Cell
 from campaigns.presentation.uncertainty import csv_files, plots, tables
 from campaigns.trials.lineage import Lineage
@@ -137,6 +138,7 @@ def chain(request: HttpRequest, pk: int) -> HttpResponse:
         "shown": [
             plots.steps(page.height.height_m, page.found, roles),
             tables.components(page.height, page.found),
+            *units.units(page.subject).blocks,
             tables.chain(page.result),
             tables.cups([(page.height, page.found)]),
         ],

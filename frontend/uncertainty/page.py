@@ -110,13 +110,13 @@ class UncertaintyPage:
     @property
     def stage_one_is_silent(self) -> bool:
         """Whether a stage one is linked that has no result to hand down."""
-        chain, campaign = self.result and self.result.chain, self.trial.campaign
-        return bool(campaign.stage_one_id and chain and not chain.upstream and not campaign.stale)
+        result, campaign = self.result, self.trial.campaign
+        silent = result and result.chain and not (result.handed_down or result.units)
+        return bool(campaign.stage_one_id and silent and not campaign.stale)
 
     @property
     def can_share(self) -> bool:
-        campaign = self.trial.campaign
-        return not campaign.is_deployment and permissions.may_manage(self.trial.user, campaign)
+        return permissions.may_manage(self.trial.user, self.trial.campaign)
 
     def render(
         self, view: str, context: dict[str, Any] | None = None, **files: Callable[[], pd.DataFrame]
@@ -131,8 +131,8 @@ class UncertaintyPage:
 
     @property
     def _is_simulated(self) -> bool:
-        upstream = self.result and self.result.chain and self.result.chain.upstream
-        return self.trial.campaign.simulated or bool(upstream and upstream.simulated)
+        earlier = self.result.handed_down.values() if self.result else ()
+        return self.trial.campaign.simulated or any(each.simulated for each in earlier)
 
 
 def address(route: str, pk: int, height_m: float, bin_ms: float | None = None) -> str:

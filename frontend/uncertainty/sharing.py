@@ -1,4 +1,4 @@
-"""Who may build on a trial as their stage one."""
+"""Who may build on a trial as their stage one, or on a deployment as their sister."""
 
 from django import forms
 from django.contrib import messages
@@ -7,6 +7,7 @@ from django.shortcuts import redirect
 
 from campaigns.accounts.audit import require
 from campaigns.accounts.services import organisation_named
+from campaigns.trials import revisions
 from campaigns.trials.models import Campaign
 from campaigns.trials.services import chain
 from frontend.forms.errors import shown_in
@@ -21,11 +22,11 @@ class GrantForm(forms.Form):
 def sharing(request: HttpRequest, pk: int) -> HttpResponse:
     page = open_page(request, pk)
     user, trial = page.trial.user, page.trial.campaign
-    require(page.can_share, "Only a trial’s owner decides who may build on it.")
+    require(page.can_share, "Only its owner decides who may build on it.")
     grants = trial.grants.select_related("organisation")
     if withdrawn := chosen_row(request, "revoke", grants):
         chain.revoke(withdrawn, by=user)
-        messages.success(request, f"{withdrawn.organisation} can no longer build on this trial.")
+        messages.success(request, f"{withdrawn.organisation} can no longer build on it.")
         return redirect(request.path)
     form = GrantForm(posted(request))
     if form.is_valid():
@@ -36,6 +37,6 @@ def sharing(request: HttpRequest, pk: int) -> HttpResponse:
         "form": form,
         "grants": grants,
         "known_as": chain.private_label(trial),
-        "later": Campaign.objects.visible_to(user).filter(stage_one=trial),
+        "later": Campaign.objects.visible_to(user).filter(pk__in=revisions.downstream_ids(trial)),
     }
     return page.render("sharing", context)

@@ -47,7 +47,6 @@ def command(path: Path, org: str, purposes: tuple[str, ...], **names: str) -> No
         MAKER_UNNAMED,
         WAIVERS_LEFT_OUT,
         Names,
-        cases_in_chain,
         import_case,
     )
     from campaigns.trials.validation import as_input_error
@@ -67,7 +66,7 @@ def command(path: Path, org: str, purposes: tuple[str, ...], **names: str) -> No
                 case, owner=owner, by=None, names=names_for(details, given, owner)
             )
             keep_cover(campaign, details)
-            had_waivers = any(stage.settings.waivers for stage in cases_in_chain(case))
+            had_waivers = any(stage.settings.waivers for stage in case.stages())
     files = count_text(campaign.uploads.count(), "file")
     earlier = f", on top of “{campaign.stage_one.name}”" if campaign.stage_one else ""
     click.echo(f"Imported “{campaign.name}”, {files}{earlier}.", err=True)

@@ -27,7 +27,7 @@ def analysed(device=None, reference=None, *, upstream=None, name_of_file="buoy.c
         TrialSettings.model_validate({"name": "A trial"} | sides | settings),
         (from_bytes(name_of_file, device or wind_csv(slope=1.01)),),
         () if reference is False else (from_bytes("mast.csv", reference or wind_csv()),),
-        upstream,
+        {"upstream": upstream} if upstream else {},
     )
     return run_case(case, now=NOW)
 

@@ -37,7 +37,7 @@ def test_only_superseded_runs_that_nothing_cites_are_deleted(cast, monkeypatch):
     assert not ReviewStep.objects.filter(run=in_dossier).exists()
     loose, upstream_of_loose = another(), another()
     exported, classed, upstream, newest = (another() for _ in range(4))
-    Export.objects.create(run=exported, earlier_stages=0, details={})
+    Export.objects.create(run=exported, details={})
     Classification.objects.create(
         device_type=cast.device_type, organisation=cast.verifier_org, issued_by=cast.verifier
     ).runs.add(classed)

@@ -1,6 +1,6 @@
 """The range of conditions that a campaign met, and the records that lie outside another's."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from campaigns.analysis.comparison import Comparison
 from campaigns.analysis.conditions.measured import Environment, Variables
 from campaigns.analysis.result.conditions import RangeMet
+from campaigns.analysis.settings.units import Span
 from kpis.arrays import IntArray
 from kpis.directions import circular_mean
 from uncertainty.sensitivity.variables import VARIABLES, VariableName
@@ -42,11 +43,18 @@ def ranges_met(variables: Variables, kept: IntArray) -> dict[VariableName, Range
 
 
 def records_outside(
-    comparison: Comparison, envelope: Mapping[VariableName, tuple[float, float]]
+    comparison: Comparison,
+    envelope: Mapping[VariableName, tuple[float, float]],
+    spans: Iterable[Span] = (),
 ) -> Outside:
-    """Of the records used at the height nearest the hub. A variable not measured is left out."""
+    """Of the records used at the height nearest the hub, and only those in `spans` if given.
+
+    A variable not measured is left out.
+    """
     environment = Environment(comparison)
     kept = environment.main.kept
+    if parts := [comparison.grid.starting_in(*span) for span in spans]:
+        kept = np.concatenate([kept[(kept >= part.start) & (kept < part.stop)] for part in parts])
     assessed, outside = np.zeros((2, kept.size), bool)
     counts = {}
     for name, measured in environment.at(environment.main).items():

@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Literal
 
+from campaigns.analysis.links import STAGE_ONE
 from campaigns.analysis.result.accuracy import (
     BinStatistics,
     CoverageBin,
@@ -18,8 +19,10 @@ from campaigns.analysis.result.base import Frozen, Number
 from campaigns.analysis.result.conditions import Conditions, Sensitivity
 from campaigns.analysis.result.diagnostics import Evidence, Finding
 from campaigns.analysis.result.health import Alarm, Health
+from campaigns.analysis.result.sister import Sister
 from campaigns.analysis.result.turbulence import TiVerdict, Turbulence
-from campaigns.analysis.result.uncertainty import Chain, HeightUncertainty
+from campaigns.analysis.result.uncertainty import Chain, HandedDown, HeightUncertainty
+from campaigns.analysis.result.units import UnitResult
 from campaigns.analysis.result.verdicts import Check, Outlooks, Verdicts
 from campaigns.analysis.result.wind import Wind
 from campaigns.analysis.settings.events import Waiver
@@ -152,3 +155,12 @@ class Result(Frozen):
     conditions: Conditions | None = None
     sensitivity: Sensitivity | None = None
     chain: Chain | None = None
+    units: tuple[UnitResult, ...] = ()
+    """Only of a deployment that had several. Each then has its own chain of calibrations."""
+    sister: Sister | None = None
+
+    @property
+    def handed_down(self) -> dict[str, HandedDown]:
+        """The figures that it took from earlier trials, by link."""
+        chains = {unit.link: unit.chain for unit in self.units} or {STAGE_ONE: self.chain}
+        return {link: chain.upstream for link, chain in chains.items() if chain and chain.upstream}

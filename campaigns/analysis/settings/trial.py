@@ -12,6 +12,7 @@ from campaigns.analysis.settings.profiles import PROFILES, MonthRule, Profile, P
 from campaigns.analysis.settings.sides import Side
 from campaigns.analysis.settings.turbulence import TI_SETS, TiLimit, TiSetName
 from campaigns.analysis.settings.uncertainty import BinTable, UncertaintySettings
+from campaigns.analysis.settings.units import UnitPeriods
 from campaigns.readers.schema import Strict, UtcTime
 
 USUAL_HUB_HEIGHT_M = 100.0
@@ -56,6 +57,8 @@ class TrialSettings(Strict):
     )
     device: Side = Side()
     reference: Side | None = Field(None, description="Unset for availability alone.")
+    units: UnitPeriods = Field((), description="Those that stood in for a deployment's own unit.")
+    fill: bool = Field(False, description="Fills a deployment's gaps from its sister buoy.")
     filters: Filters = Filters()
     events: tuple[Event, ...] = ()
     waivers: tuple[Waiver, ...] = ()
@@ -89,6 +92,16 @@ class TrialSettings(Strict):
             raise ValueError("a rotor diameter needs a hub height")
         if self.rotor_tips_m and self.rotor_tips_m[0] <= 0:
             raise ValueError("the rotor's diameter must be under twice the hub height")
+        return self
+
+    @model_validator(mode="after")
+    def _is_a_deployment_if_it_must_be(self) -> Self:
+        if (self.reference or self.bins) and self.units:
+            raise ValueError("a trial judges one unit; only a deployment can have several units")
+        if (self.reference or self.bins) and self.fill:
+            raise ValueError(
+                "a trial judges what was measured; only a deployment's gaps are filled"
+            )
         return self
 
     def without_unit_serials(self) -> Self:

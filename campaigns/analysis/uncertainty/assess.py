@@ -1,7 +1,9 @@
 """The second step of an analysis: from the KPI result's bin statistics to uncertainty."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 
+from campaigns.analysis.links import STAGE_ONE
 from campaigns.analysis.result.trial import Result
 from campaigns.analysis.result.uncertainty import Chain, HandedDown
 from campaigns.analysis.settings.trial import TrialSettings
@@ -11,8 +13,10 @@ from campaigns.analysis.uncertainty.caveats import (
     uncertainty_warnings,
 )
 from campaigns.analysis.uncertainty.chain import own_link, received
+from campaigns.analysis.uncertainty.filling import with_filling_uncertainty
 from campaigns.analysis.uncertainty.heights import assess_height
 from campaigns.analysis.uncertainty.reference import NotAssessed, reference_kind
+from campaigns.analysis.uncertainty.units import assess_units
 from campaigns.analysis.uncertainty.wind import with_wind_uncertainty
 from campaigns.analysis.wording import heights_text
 from campaigns.errors import Caveat, InputError
@@ -27,6 +31,23 @@ def assess_uncertainty(
     `upstream` is the calibration of the reference lidar or, in a deployment, of the buoy. A
     deployment has no method of its own and follows that of its calibration.
     """
+    return assess_with_calibrations(settings, result, {STAGE_ONE: upstream} if upstream else {})
+
+
+def assess_with_calibrations(
+    settings: TrialSettings, result: Result, handed: Mapping[str, HandedDown]
+) -> Result:
+    """`assess_uncertainty` with a calibration for each link, as several units need."""
+    if result.units:
+        result = assess_units(settings, result, handed, _assess_heights)
+    else:
+        result = _assess_heights(settings, result, handed.get(STAGE_ONE))
+    if result.sister and result.sister.unfilled:
+        return with_filling_uncertainty(result)
+    return with_wind_uncertainty(result)
+
+
+def _assess_heights(settings: TrialSettings, result: Result, upstream: HandedDown | None) -> Result:
     if upstream and settings.uncertainty.reference.is_stated:
         raise InputError(
             "the reference's uncertainty is given twice: by an earlier trial and by a constant, a "
@@ -54,7 +75,7 @@ def assess_uncertainty(
         place = "" if len(where) == len(heights) else f" at {heights_text(where)}"
         warnings.append(Caveat(NOT_ASSESSED, f"Uncertainty is not assessed{place}: {cause}."))
     warnings.extend(uncertainty_warnings(settings, result, upstream))
-    return with_wind_uncertainty(result.model_copy(update={"warnings": tuple(warnings)}))
+    return result.model_copy(update={"warnings": tuple(warnings)})
 
 
 def _no_source(deployed: bool) -> str:

@@ -1,11 +1,12 @@
 """What passes from one stage of the chain to the next."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import get_args
 
 import pandas as pd
 
+from campaigns.analysis.links import SISTER
 from campaigns.analysis.result.trial import HeightResult, Result, SideSummary
 from campaigns.analysis.result.uncertainty import (
     BinFigure,
@@ -24,7 +25,7 @@ from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.analysis.settings.uncertainty import ReferenceUncertainty
 from campaigns.analysis.uncertainty.caveats import FAILED_EARLIER
 from campaigns.analysis.uncertainty.classification import bin_means
-from campaigns.errors import InputError
+from campaigns.errors import Caveat, InputError
 from uncertainty.methods import MethodName
 
 
@@ -170,15 +171,61 @@ def disclose(result: Result, earlier: Result) -> Result:
         return result
     calibrated = calibrated_heights(earlier)
     used = {h.uncertainty.calibrated_at_m for h in result.heights if h.uncertainty}
-    failed = any(_misses_stage2(height) for m, height in calibrated.items() if m in used)
-    told = [FAILED_EARLIER] if failed or (used and FAILED_EARLIER in earlier.warnings) else []
     stages = (result.chain.stages[0], *earlier.chain.stages)
     update = {
         "chain": result.chain.model_copy(update={"stages": stages}),
         "heights": tuple(_traced_height(height, calibrated) for height in result.heights),
-        "warnings": tuple(dict.fromkeys([*result.warnings, *told])),
+        "warnings": _with_failure(result, earlier, used),
     }
     return result.model_copy(update=update)
+
+
+def disclose_links(result: Result, linked: Mapping[str, Result]) -> Result:
+    """`disclose` for each of the results that this one rests on, given by link."""
+    for link, earlier in linked.items():
+        if link == SISTER:
+            result = _with_sister_disclosed(result, earlier)
+        elif result.units:
+            result = _with_unit_disclosed(result, link, earlier)
+        else:
+            result = disclose(result, earlier)
+    return result
+
+
+def _with_sister_disclosed(result: Result, sister: Result) -> Result:
+    if result.sister is None:
+        return result
+    stages = (*(sister.chain.stages if sister.chain else ()), *(s for _, s in other_stages(sister)))
+    return result.model_copy(update={"sister": result.sister.model_copy(update={"stages": stages})})
+
+
+def _with_unit_disclosed(result: Result, link: str, earlier: Result) -> Result:
+    units, used = list(result.units), set()
+    for at, unit in enumerate(units):
+        if unit.link == link and unit.chain and earlier.chain:
+            stages = (unit.chain.stages[0], *earlier.chain.stages)
+            chain = unit.chain.model_copy(update={"stages": stages})
+            units[at] = unit.model_copy(update={"chain": chain})
+            used = {height.calibrated_at_m for height in unit.heights if height.calibrated_at_m}
+    warnings = _with_failure(result, earlier, used)
+    return result.model_copy(update={"units": tuple(units), "warnings": warnings})
+
+
+def other_stages(result: Result) -> Iterator[tuple[str, ChainStage]]:
+    """The disclosed campaigns beside those of `result.chain`, each with its place in words."""
+    for unit in result.units:
+        for back, stage in enumerate(unit.chain.stages[1:] if unit.chain else (), start=1):
+            yield f"{unit.label}, {back} back", stage
+    for back, stage in enumerate(result.sister.stages if result.sister else ()):
+        yield "Sister’s calibration" if back else "Sister", stage
+
+
+def _with_failure(result: Result, earlier: Result, used_m: Set[float | None]) -> tuple[Caveat, ...]:
+    """The result's warnings, and one more if it uses a height that failed its verification."""
+    calibrated = calibrated_heights(earlier)
+    failed = any(_misses_stage2(height) for m, height in calibrated.items() if m in used_m)
+    told = [FAILED_EARLIER] if failed or (used_m and FAILED_EARLIER in earlier.warnings) else []
+    return tuple(dict.fromkeys([*result.warnings, *told]))
 
 
 def _misses_stage2(height: HeightResult) -> bool:

@@ -16,6 +16,17 @@ from campaigns.trials.services import chain
 from campaigns.trials.services.access import require
 
 
+def chosen(
+    offered: QuerySet[Campaign], pk: int | None, key: str, kind: str = "trial"
+) -> Campaign | None:
+    """The campaign whose id was sent under `key`. One that is not offered may as well not exist."""
+    found = offered.filter(pk=pk).first()
+    if pk is not None and found is None:
+        refusal = f"Choose a {kind} of this owner, or ask the other owner for a grant."
+        raise serializers.ValidationError({key: [refusal]})
+    return found
+
+
 class StageOneSerializer(Body):
     trial = serializers.IntegerField(
         source="stage_one_id", allow_null=True, help_text="One of the choices, or null for none."
@@ -40,11 +51,8 @@ class StageOne(TrialPart[Campaign]):
     def relink(self, request: Request, trial_id: int) -> Response:
         """Link a trial as stage one, in place of any stated reference uncertainty."""
         require(permissions.may_edit, self.user, self.trial)
-        pk = self.received()["stage_one_id"]
-        earlier = chain.choices(self.user, self.trial).filter(pk=pk).first()
-        if pk is not None and earlier is None:
-            refusal = "Choose a trial of this owner, or ask the other owner for a grant."
-            raise serializers.ValidationError({"trial": [refusal]})
+        offered = chain.choices(self.user, self.trial)
+        earlier = chosen(offered, self.received()["stage_one_id"], "trial")
         chain.link_stage_one(self.trial, earlier, by=self.user, reason=self.reason)
         return self.shown(self.trial)
 
@@ -75,7 +83,7 @@ class GrantSerializer(ModelBody[Grant]):
 
 
 class Grants(TrialPart[Grant], Creatable[Grant], Removable[Grant]):
-    """Leave for another organisation to use this trial as stage one, without seeing it."""
+    """Leave for another organisation to use a trial as stage one, or a deployment as a sister."""
 
     model = Grant
     serializer_class = GrantSerializer

@@ -25,6 +25,7 @@ from campaigns.storage.errors import BlobLost
 from campaigns.trials import permissions, runs
 from campaigns.trials.exports import covers, imports, monthly, orders, origins
 from campaigns.trials.exports.models import SERIES_FORMATS, Cover, Export, MonthlyReport
+from campaigns.trials.lineage import lineage
 from campaigns.trials.models import Campaign, Purpose
 from campaigns.trials.services.importing import Names
 
@@ -94,8 +95,10 @@ class Exports(OfRuns[Export]):
     def _order(self, wanted: Values) -> Values:
         run = self.run(wanted.get("run"))
         holds_chain = wanted["kind"] not in SERIES_FORMATS
-        if holds_chain and self.token_trial_id is not None and runs.upstream_for(self.user, run):
-            raise PermissionDenied("It holds stage one too, but this token is for one trial.")
+        if holds_chain and self.token_trial_id is not None and lineage(self.user, run).earlier:
+            raise PermissionDenied(
+                "It holds stage one or the sister too, but this token is for one trial."
+            )
         # The checks draw on other trials, which a token for one trial may not read.
         checks_of = deployment_checks if self.token_trial_id is None else None
         whose = {"by": self.user, "signature_of": run_signature, "checks_of": checks_of}

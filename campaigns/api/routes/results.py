@@ -49,7 +49,7 @@ class OfRuns(TrialPart[M]):
     def document(self, run: Run, **more: object) -> HttpResponse:
         """The stored text where that will do, since parsing a long trial's result is slow."""
         text = run.document
-        if run.upstream_id and self.token_trial_id is None:
+        if self.token_trial_id is None and run.cited:
             text = lineage(self.user, run).result.model_dump_json()
         if more:
             text = f"{text.rstrip().removesuffix('}')},{json.dumps(more).removeprefix('{')}"

@@ -47,6 +47,8 @@ def sentences(result: Result, height: HeightResult | None = None) -> list[str]:
     if figures:
         said.append(f"Under {method}, {_size(figures, len(heights))}.")
         said += qualifications(result, given, figures)
+        if any(wind.filled_pct for wind in result.wind):
+            said.append("It is for the measured records: the wind's figure adds the filled ones.")
     if withheld := [h for h in heights if h.uncertainty and not h.uncertainty.yield_figure]:
         where = heights_text(h.height_m for h in withheld)
         said.append(f"The {method} figure for a yield study is withheld at {where}.")
@@ -74,7 +76,6 @@ def qualifications(
         return "" if len(listed) == len(given) else f" at {heights_text(listed)}"
 
     codes = {warning.code for warning in result.warnings}
-    upstream = result.chain.upstream if result.chain else None
     stated = result.chain and result.chain.stages[0].reference_kind in ("constant", "table")
     if result.verdict.stage2 == "fail":
         yield f"This {result.kind} fails Stage 2; a small uncertainty does not make up for that."
@@ -102,8 +103,10 @@ def qualifications(
         yield f"It lacks the term for the {instrument}'s classification, which is not given."
     elif stated and any(found.classification is None for found in given.values()):
         yield "It has no term for the reference's classification, which a lidar needs."
-    if upstream and "classification_not_given" in upstream.doubts:
+    if any("classification_not_given" in each.doubts for each in result.handed_down.values()):
         yield "The calibration that it rests on lacks a classification term."
+    if result.units[1:]:
+        yield f"It is the mean over {count_text(len(result.units), 'unit')}, weighted by records."
     if untraced := [at for at, found in given.items() if not found.traceable]:
         yield f"It is not traceable{where(untraced)}."
     if corrected := [at for at, found in given.items() if found.correction]:

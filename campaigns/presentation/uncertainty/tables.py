@@ -48,7 +48,7 @@ def overview(result: Result, heights: Assessed) -> Table:
     ]
     if result.kind != "deployment":
         values.append((Column("Invalid bins", "", 0), [each.invalid_bins for each in found]))
-    if (result.chain and result.chain.upstream) or any(u.reference_invalid_bins for u in found):
+    if result.handed_down or any(u.reference_invalid_bins for u in found):
         values.append((Column("Invalid earlier", "", 0), [u.reference_invalid_bins for u in found]))
     values.append((Column("Calibrated at", "m"), [each.calibrated_at_m for each in found]))
     values.append((Column("Status"), [_status(each) for each in found]))

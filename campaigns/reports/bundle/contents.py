@@ -1,4 +1,4 @@
-"""What a bundle holds. Each earlier link of the chain repeats the same layout under `upstream/`."""
+"""What a bundle holds. Each campaign that it rests on repeats the layout in a folder of its own."""
 
 import io
 import platform
@@ -11,17 +11,27 @@ from typing import Any, BinaryIO, TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from campaigns.analysis.case import Case
+from campaigns.analysis.links import SISTER, STAGE_ONE, unit_links
+from campaigns.analysis.loan import Loan
 from campaigns.analysis.result.trial import Result
 from campaigns.analysis.result.uncertainty import HandedDown
 from campaigns.analysis.settings.faults import cause_of
 from campaigns.analysis.settings.sides import SideName
 from campaigns.analysis.settings.trial import TrialSettings
+from campaigns.analysis.uncertainty.chain import other_stages
 from campaigns.analysis.version import VERSION
 from campaigns.errors import InputError
 from campaigns.presentation.blocks import plain
 from campaigns.readers.files.originals import Original
 from campaigns.readers.schema import Strict, UtcTime
-from campaigns.reports.bundle.archive import MEMBER_BYTES, Archive, ArchiveWriter, as_json
+from campaigns.reports.bundle.archive import (
+    DOCUMENT_BYTES,
+    MEMBER_BYTES,
+    Archive,
+    ArchiveWriter,
+    as_json,
+)
+from campaigns.reports.bundle.loans import LOAN_BYTES, PackedLoan
 from campaigns.reports.details import ReportDetails
 from campaigns.reports.images import clean_logo, suffix_of
 
@@ -38,6 +48,9 @@ inputs.json      the name, order and time of acceptance of each original
 originals/       the instruments' files, byte for byte
 upstream/        the same for the trial that calibrated the reference, or
 upstream.json    only the figures that it hands down
+unit-N/ or .json the same for the calibration of each unit that the settings list
+sister/          the same for the sister buoy's deployment, or
+sister.json      only the comparison with it, and its records in the gaps that they fill
 report.json      the verifier's text and the signatures, as the maker declares them
 images/          the photographs and figures that the verifier added
 versions.json    the software that made this bundle
@@ -59,11 +72,12 @@ class PackedOriginal(Strict):
 
 
 class Inputs(Strict):
-    """Each side's originals in the order accepted, and `Case.same_unit`."""
+    """Each side's originals in the order accepted, and `Case.same_unit`: stage one's apart."""
 
     device: list[PackedOriginal] = []
     reference: list[PackedOriginal] = []
     same_unit: bool | None = None
+    same_units: dict[str, bool] = {}
 
 
 @dataclass(frozen=True)
@@ -100,7 +114,8 @@ def write_bundle(case: Case, result: Result, details: ReportDetails, target: Bin
 
 def _check_originals(result: Result, packed: set[str]) -> None:
     """A logger may add to a file between its analysis and its packing."""
-    for stage in result.chain.stages if result.chain else ():
+    others = (stage for _, stage in other_stages(result))
+    for stage in (*(result.chain.stages if result.chain else ()), *others):
         for file in stage.files:
             if file.sha256 not in packed:
                 raise InputError("has changed since it was analysed; try again", file=file.name)
@@ -108,7 +123,8 @@ def _check_originals(result: Result, packed: set[str]) -> None:
 
 def _write_link(archive: ArchiveWriter, case: Case, prefix: str) -> None:
     archive.add(f"{prefix}settings.json", as_json(case.settings.model_dump(mode="json")))
-    inputs = Inputs(same_unit=case.same_unit)
+    same_units = dict(case.same_unit)
+    inputs = Inputs(same_unit=same_units.pop(STAGE_ONE, None), same_units=same_units)
     for side in SIDES:
         for number, original in enumerate(getattr(case, side), start=1):
             member = f"{prefix}originals/{side}/{number:04}-{_harmless(original.name)}"
@@ -117,10 +133,13 @@ def _write_link(archive: ArchiveWriter, case: Case, prefix: str) -> None:
             entry = PackedOriginal(member=member, name=original.name, accepted=original.accepted)
             getattr(inputs, side).append(entry)
     archive.add(f"{prefix}inputs.json", as_json(inputs.model_dump(mode="json")))
-    if isinstance(case.upstream, Case):
-        _write_link(archive, case.upstream, f"{prefix}upstream/")
-    elif case.upstream:
-        archive.add(f"{prefix}upstream.json", as_json(case.upstream.model_dump(mode="json")))
+    for link, earlier in case.links.items():
+        if isinstance(earlier, Case):
+            _write_link(archive, earlier, f"{prefix}{link}/")
+        elif isinstance(earlier, Loan):
+            archive.add(f"{prefix}{link}.json", PackedLoan.of(earlier).model_dump_json().encode())
+        else:
+            archive.add(f"{prefix}{link}.json", as_json(earlier.model_dump(mode="json")))
 
 
 def _harmless(name: str) -> str:
@@ -161,22 +180,27 @@ def _read_link(archive: Archive, prefix: str) -> Case:
         )
         for side in SIDES
     )
-    upstream: Case | HandedDown | None = None
-    if f"{prefix}upstream/settings.json" in archive:
-        upstream = _read_link(archive, f"{prefix}upstream/")
-    elif f"{prefix}upstream.json" in archive:
-        upstream = _parse(archive, f"{prefix}upstream.json", HandedDown)
     settings = _parse(archive, f"{prefix}settings.json", TrialSettings)
-    return Case(settings, device, reference, upstream, inputs.same_unit)
+    links: dict[str, Case | HandedDown | Loan] = {}
+    for link in (STAGE_ONE, *unit_links(settings), SISTER):
+        figures = f"{prefix}{link}.json"
+        if f"{prefix}{link}/settings.json" in archive:
+            links[link] = _read_link(archive, f"{prefix}{link}/")
+        elif figures in archive and link == SISTER:
+            links[link] = _parse(archive, figures, PackedLoan, LOAN_BYTES).unpacked()
+        elif figures in archive:
+            links[link] = _parse(archive, figures, HandedDown)
+    own = {} if inputs.same_unit is None else {STAGE_ONE: inputs.same_unit}
+    return Case(settings, device, reference, links, inputs.same_units | own)
 
 
 def _open(archive: Archive, member: str) -> BinaryIO:
     return io.BytesIO(archive.read(member, MEMBER_BYTES))
 
 
-def _parse(archive: Archive, member: str, model: type[Model]) -> Model:
+def _parse(archive: Archive, member: str, model: type[Model], limit: int = DOCUMENT_BYTES) -> Model:
     try:
-        return TypeAdapter(model).validate_json(archive.read(member))
+        return TypeAdapter(model).validate_json(archive.read(member, limit))
     except ValidationError as error:
         first = error.errors()[0]
         place = f"{'.'.join(map(str, first['loc']))}: " if first["loc"] else ""

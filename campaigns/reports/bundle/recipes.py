@@ -7,7 +7,7 @@ warning adds its code to `NEW_WARNINGS`.
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from campaigns.analysis.case import Case
@@ -133,6 +133,7 @@ NEW_WARNINGS = {
         *("unexplained_gaps", "serial_mismatch", "sides_swapped", "correction_not_entered"),
         *("sensitivity_shared_noise", "sensitivity_may_be_chance", "classification_shared_noise"),
         *("columns_not_read", "short_rows", "wind_from_components", "heights_from_names"),
+        *("gaps_not_filled", "sister_disagrees", "short_sister_overlap"),
         *("derived_height", "water_level_missing", "outside_gates"),
         "sea_state_filtered",
     ),
@@ -150,9 +151,8 @@ class Recipe:
     def case(self, case: Case) -> Case:
         """The case with that release's methods selected, in every stage."""
         for change in reversed(self.changes):
-            case = replace(case, settings=change.settings(case)) if change.settings else case
-        upstream = self.case(case.upstream) if isinstance(case.upstream, Case) else case.upstream
-        return replace(case, upstream=upstream)
+            case = case.with_settings(change.settings) if change.settings else case
+        return case
 
     def result(self, recomputed: Document) -> Document:
         """A result of `case`, with each figure in the meaning that it had in that release."""

@@ -1,6 +1,5 @@
 """Making a campaign from an evidence bundle."""
 
-from dataclasses import replace
 from typing import BinaryIO
 
 from django.conf import settings
@@ -8,6 +7,7 @@ from django.conf import settings
 from campaigns.accounts import audit
 from campaigns.accounts.models import Organisation, User
 from campaigns.analysis.case import Case
+from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.errors import InputError
 from campaigns.presentation.blocks import plain
 from campaigns.reports.bundle.archive import Archive
@@ -41,7 +41,7 @@ def import_bundle(
     result = blobs.store(archive.read("result.json"))
     names = names_for(bundle.details, names or Names(), owner)
     campaign = import_case(
-        _unpinned(recipe_of(bundle.result.get("software")).case(bundle.case)),
+        recipe_of(bundle.result.get("software")).case(bundle.case).with_settings(_unpinned),
         owner=owner,
         by=by,
         names=names,
@@ -57,10 +57,9 @@ def import_bundle(
     return campaign
 
 
-def _unpinned(case: Case) -> Case:
+def _unpinned(case: Case) -> TrialSettings:
     """A bundle fixes the as-of time. Only a trial that was still running needs to keep it."""
     own = case.settings
-    if not (own.end and own.as_of and own.as_of < own.end):
-        own = own.model_copy(update={"as_of": None})
-    upstream = _unpinned(case.upstream) if isinstance(case.upstream, Case) else case.upstream
-    return replace(case, settings=own, upstream=upstream)
+    if own.end and own.as_of and own.as_of < own.end:
+        return own
+    return own.model_copy(update={"as_of": None})

@@ -92,7 +92,7 @@ class Export(models.Model):
     kind = models.CharField(max_length=20, choices=Kind)
     month = models.DateField(null=True, blank=True)
     height_m = models.FloatField(null=True, blank=True, help_text="If a series has only one.")
-    earlier_stages = models.PositiveSmallIntegerField(help_text="How many of them it discloses.")
+    earlier_runs = models.JSONField(default=list, help_text="The ids of those that it discloses.")
     details = models.JSONField()
     logo = BlobField(blank=True)
     job = models.ForeignKey("jobs.Job", models.SET_NULL, null=True, related_name="+")

@@ -25,6 +25,7 @@ from campaigns.trials import runs
 from campaigns.trials.exports.covers import details_of, shown_cover
 from campaigns.trials.exports.models import SERIES_FORMATS, Export
 from campaigns.trials.exports.series_files import unpacked
+from campaigns.trials.lineage import lineage
 from campaigns.trials.models import Run
 from kpis.maturity.dossier import Paper
 
@@ -132,7 +133,7 @@ def _content(
         "run_id": run.pk,
         "kind": kind,
         "month": month,
-        "earlier_stages": _disclosed_stages(run, by, with_files=kind == Export.Kind.BUNDLE),
+        "earlier_runs": lineage(by, run, with_files=kind == Export.Kind.BUNDLE).earlier_ids,
         "details": details.model_dump(mode="json"),
         "logo": cover.logo,
     }
@@ -150,21 +151,12 @@ def _series_content(run: Run, kind: str, height_m: float | None) -> dict[str, An
         "run_id": run.pk,
         "kind": kind,
         "height_m": None if height_m is None else round(float(height_m), 3),
-        "earlier_stages": 0,
         "details": {"site_position": position},
     }
 
 
 def _key(content: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps([VERSION, content], default=str).encode()).hexdigest()
-
-
-def _disclosed_stages(run: Run, user: User, *, with_files: bool) -> int:
-    """How far back the user may see. A cut run cannot be recomputed from whole files."""
-    earlier = runs.upstream_for(user, run)
-    if earlier is None or (with_files and earlier.cut_at):
-        return 0
-    return 1 + _disclosed_stages(earlier, user, with_files=with_files)
 
 
 def file_name(export: Export) -> str:

@@ -16,7 +16,7 @@ from campaigns.trials.models import Campaign, Run
 # the wording of a result may differ where its figures do not.
 _FIGURES = (
     *("simulated", "kind", "verdict", "criteria", "period"),
-    *("heights", "shear", "conditions", "sensitivity"),
+    *("heights", "wind", "shear", "conditions", "sensitivity"),
 )
 
 

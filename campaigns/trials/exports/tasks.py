@@ -1,6 +1,5 @@
 """The jobs that make an ordered file and a monthly report, and the chores behind them."""
 
-from dataclasses import replace
 from datetime import timedelta
 from tempfile import TemporaryFile
 from typing import BinaryIO
@@ -8,9 +7,7 @@ from typing import BinaryIO
 from django.conf import settings
 from django.utils import timezone
 
-from campaigns.analysis.case import Case
 from campaigns.analysis.result.trial import Result
-from campaigns.analysis.uncertainty.chain import disclose
 from campaigns.jobs.attempt import Attempt
 from campaigns.jobs.registry import job_kind, periodic
 from campaigns.presentation.blocks import Banner
@@ -22,6 +19,7 @@ from campaigns.trials import runs
 from campaigns.trials.exports import covers, monthly, series_files
 from campaigns.trials.exports.models import SERIES_FORMATS, Export, MonthlyReport
 from campaigns.trials.exports.orders import EXPORT
+from campaigns.trials.lineage import Lineage
 from campaigns.trials.models import Run
 
 periodic(every=timedelta(minutes=1))(monthly.queue_due)
@@ -79,10 +77,11 @@ def _write(export: Export, target: BinaryIO, attempt: Attempt) -> None:
     cited = (each["image"] for each in export.details.get("additions", ()) if each["image"])
     images = {sha256: blobs.read_blob(sha256, "an image of the report") for sha256 in cited}
     details = ReportDetails.model_validate(export.details | {"logo": logo, "images": images})
-    result = _result(run, export.earlier_stages)
+    disclosed = Lineage.of(run, lambda cited: cited.pk in export.earlier_runs)
+    result = disclosed.result
     if export.kind == Export.Kind.BUNDLE:
         attempt.progress(0.2, "Packing the original files")
-        write_bundle(_case(run, export.earlier_stages), result, details, target)
+        write_bundle(disclosed.case(), result, details, target)
         return
     attempt.progress(0.1, "Pairing the records")
     subject = _subject(run, result)
@@ -101,19 +100,3 @@ def _subject(run: Run, result: Result) -> Subject:
     if warning := runs.records_warning(run):
         result = result.model_copy(update={"warnings": (warning, *result.warnings)})
     return Subject(run.trial_settings, result, comparison)
-
-
-def _result(run: Run, earlier_stages: int) -> Result:
-    if not earlier_stages or run.upstream is None:
-        return run.result
-    return disclose(run.result, _result(run.upstream, earlier_stages - 1))
-
-
-def _case(run: Run, earlier_stages: int) -> Case:
-    """Beyond the disclosed stages, only the figures that were handed down."""
-    case = runs.case(run)
-    handed = run.result.chain.upstream if run.result.chain else None
-    if not earlier_stages or run.upstream is None or handed is None:
-        return case
-    earlier = _case(run.upstream, earlier_stages - 1)
-    return replace(case, upstream=earlier, same_unit=handed.same_unit)

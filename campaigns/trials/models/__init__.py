@@ -3,11 +3,13 @@
 from campaigns.trials.models.alarm import Alarm
 from campaigns.trials.models.campaign import Campaign, Grant, Participant, Purpose, Role
 from campaigns.trials.models.inputs import Event, Side, SourceFile, Upload, Waiver
-from campaigns.trials.models.outputs import Draft, Notice, Run
+from campaigns.trials.models.outputs import Citation, Draft, Notice, Run
+from campaigns.trials.models.units import UnitPeriod
 
 __all__ = [
     "Alarm",
     "Campaign",
+    "Citation",
     "Draft",
     "Event",
     "Grant",
@@ -18,6 +20,7 @@ __all__ = [
     "Run",
     "Side",
     "SourceFile",
+    "UnitPeriod",
     "Upload",
     "Waiver",
 ]

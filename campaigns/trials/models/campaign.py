@@ -49,7 +49,15 @@ class CampaignQuerySet(models.QuerySet["Campaign"]):
         Any other owner could give its unit the same serial number, and the user a role.
         """
         chosen = Q(owner__in=(campaign.owner_id, campaign.unit.device_type.owner_id))
-        return self.filter(chosen | Q(unit=campaign.unit_id) | Q(pk=campaign.stage_one_id))
+        periods = campaign.unit_periods
+        of_its_units = Q(unit=campaign.unit_id) | Q(unit__in=periods.values("unit"))
+        linked = Q(pk=campaign.stage_one_id) | Q(pk__in=periods.values("calibration"))
+        return self.filter(chosen | of_its_units | linked)
+
+    def calibrated_by(self, trial: "Campaign") -> Self:
+        """Those that take this trial's figures, as their stage one or for one of their units."""
+        of_a_unit = Q(pk__in=trial.calibrated_periods.values("campaign"))
+        return self.filter(Q(stage_one=trial) | of_a_unit)
 
     def trials(self) -> Self:
         return self.filter(reference__isnull=False)
@@ -107,6 +115,14 @@ class Campaign(models.Model):
         blank=True,
         editable=False,
         help_text="The figures that a bundle brought of a stage one which is not on this server.",
+    )
+    sister = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="borrowers",
+        help_text="A second buoy's deployment, to compare with and to fill gaps from.",
     )
     blind = models.BooleanField(
         default=False, help_text="The OEM sees results only as far as its own data reach."
@@ -180,6 +196,10 @@ class Campaign(models.Model):
         return used.is_same_as(self.stage_one.unit)
 
     @property
+    def fills_gaps(self) -> bool:
+        return bool(self.settings.get("fill"))
+
+    @property
     def purpose_labels(self) -> list[str]:
         return [str(Purpose(purpose).label) for purpose in self.purposes]
 
@@ -227,7 +247,7 @@ class Participant(models.Model):
 
 
 class Grant(models.Model):
-    """Leave for another organisation to use a trial as stage one, without seeing it."""
+    """Leave for another organisation to use a trial as stage one, or a deployment as a sister."""
 
     campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="grants")
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="grants")
@@ -236,7 +256,6 @@ class Grant(models.Model):
 
     class Meta:
         ordering = ["pk"]
-        verbose_name = "stage-one grant"
         constraints = [
             models.UniqueConstraint(
                 fields=["campaign", "organisation"],
@@ -246,4 +265,4 @@ class Grant(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"Stage-one grant to {self.organisation}"
+        return f"Grant to {self.organisation}"

@@ -10,6 +10,7 @@ from django.utils.functional import cached_property
 
 from campaigns.accounts.append_only import AppendOnly, AppendOnlyQuerySet
 from campaigns.accounts.models import Organisation, User, Visitor, organisation_ids
+from campaigns.analysis.links import STAGE_ONE
 from campaigns.analysis.result.trial import Result
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.fleet.models import DeviceType
@@ -119,6 +120,33 @@ class Run(AppendOnly):
     @cached_property
     def trial_settings(self) -> TrialSettings:
         return TrialSettings.model_validate(self.settings)
+
+    @cached_property
+    def cited(self) -> dict[str, "Run"]:
+        """The runs that it rests on, by the names in `campaigns.analysis.links`."""
+        cited = {STAGE_ONE: self.upstream} if self.upstream else {}
+        if self.settings.get("reference") is None and not self.settings.get("bins"):
+            cited |= {citation.link: citation.cited for citation in self.citations.all()}
+        return cited
+
+
+class Citation(AppendOnly):
+    """A run that a deployment's run rests on beside its stage one: a unit's or its sister's."""
+
+    REFUSAL = Run.REFUSAL
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="citations")
+    link = models.CharField(max_length=20)
+    cited = models.ForeignKey(Run, models.PROTECT, related_name="+")
+
+    objects = AppendOnlyQuerySet["Citation"].as_manager()
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["run", "link"], name="each_link_once")]
+
+    def __str__(self) -> str:
+        return f"Run {self.cited_id} as {self.link} of run {self.run_id}"
 
 
 class Draft(models.Model):

@@ -4,16 +4,17 @@ from datetime import datetime, timedelta
 
 from campaigns.accounts import audit
 from campaigns.accounts.models import AuditEntry
+from campaigns.analysis.links import SISTER, STAGE_ONE
 from campaigns.analysis.result.uncertainty import HandedDown
-from campaigns.analysis.uncertainty.assess import assess_uncertainty
+from campaigns.analysis.uncertainty.assess import assess_with_calibrations
 from campaigns.analysis.uncertainty.chain import hand_down
 from campaigns.errors import InputError
 from campaigns.jobs.attempt import Attempt
 from campaigns.jobs.models import Job
 from campaigns.trials import alarms, blind, notices, revisions
-from campaigns.trials.models import Campaign, Draft, Notice, Run
+from campaigns.trials.models import Campaign, Citation, Draft, Notice, Run
 from campaigns.trials.packing import Texts
-from campaigns.trials.pipeline.findings import Cut, Findings
+from campaigns.trials.pipeline.findings import Calibration, Cut, Findings
 from campaigns.trials.run_names import RunNames
 from campaigns.trials.signals import run_finished
 from campaigns.trials.summary import Summary, summarise
@@ -29,9 +30,10 @@ def complete(attempt: Attempt) -> None:
         return
     findings = Findings.model_validate_json(draft.content)
     attempt.progress(0.5, "Assessing the uncertainty")
-    upstream = _handed_down(findings)
-    whole = _run(draft, findings, upstream)
-    cut = _run(draft, findings, upstream, findings.cut) if findings.cut else None
+    calibrations = findings.calibrations.items()
+    handed = {link: found for link, each in calibrations if (found := _handed_down(each))}
+    whole = _run(draft, findings, handed)
+    cut = _run(draft, findings, handed, findings.cut) if findings.cut else None
     with attempt.commit():
         locked = revisions.lock(draft.campaign_id)
         draft.delete()
@@ -48,23 +50,32 @@ def mark_failed(job: Job) -> None:
         revisions.fail(locked, job.error)
 
 
-def _handed_down(findings: Findings) -> HandedDown | None:
-    if findings.upstream_run is None:
-        return findings.imported_upstream
+def _handed_down(calibration: Calibration) -> HandedDown | None:
+    if calibration.run is None:
+        return calibration.imported
     try:
-        handed = hand_down(Run.objects.get(pk=findings.upstream_run).result)
+        handed = hand_down(Run.objects.whole().get(pk=calibration.run).result)
     except InputError:
         # Its cause may name a trial that this one's users cannot see. The result says instead
         # that the reference's uncertainty is missing, and the KPIs still stand.
         return None
-    return handed.model_copy(update={"same_unit": False}) if findings.other_unit else handed
+    return handed.model_copy(update={"same_unit": False}) if calibration.other_unit else handed
+
+
+def _cite(run: Run, findings: Findings) -> None:
+    """Stage one has a column of its own."""
+    used = run.result.handed_down
+    cited = {link: each.run for link, each in findings.of_units.items() if link in used}
+    for link, pk in (cited | {SISTER: findings.sister_run}).items():
+        if pk is not None:
+            Citation.objects.create(run=run, link=link, cited_id=pk)
 
 
 def _run(
-    draft: Draft, findings: Findings, upstream: HandedDown | None, cut: Cut | None = None
+    draft: Draft, findings: Findings, handed: dict[str, HandedDown], cut: Cut | None = None
 ) -> Run:
     part = cut or findings
-    result = assess_uncertainty(part.settings, part.kpis, upstream)
+    result = assess_with_calibrations(part.settings, part.kpis, handed)
     silence = part.settings.alarms.tolerated_silence
     summary = summarise(
         result, findings.as_of, silence, fixed=findings.as_of_fixed, cut=cut is not None
@@ -76,7 +87,7 @@ def _run(
         cut_at=cut.at if cut else None,
         names=(findings.names or RunNames.today(draft.campaign)).model_dump(mode="json"),
         reading_keys=findings.reading_keys,
-        upstream_id=findings.upstream_run if upstream else None,
+        upstream_id=findings.upstream_run if STAGE_ONE in result.handed_down else None,
         summary=summary.model_dump(mode="json"),
     )
     roadmap = None if cut else findings.roadmap_kpis
@@ -94,6 +105,7 @@ def _publish(locked: Campaign, whole: Run, cut: Run | None, findings: Findings) 
     for name, run in (("full", whole), ("cut", cut)):
         if run is not None:
             run.save()
+            _cite(run, findings)
             newest[name] = Summary.model_validate(run.summary | {"health": run.result.health})
             notices.announce_changes(locked, earlier.get(name), newest[name], cut=run is cut)
     locked.summaries = {name: summary.model_dump(mode="json") for name, summary in newest.items()}

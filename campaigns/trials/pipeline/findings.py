@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from campaigns.analysis.links import STAGE_ONE
 from campaigns.analysis.result.base import Frozen
 from campaigns.analysis.result.trial import Result
 from campaigns.analysis.result.uncertainty import HandedDown
@@ -36,6 +37,14 @@ class Cut(Frozen):
     jumps: tuple[tuple[datetime, datetime], ...] = ()
 
 
+class Calibration(Frozen):
+    """The run of a trial on this server, or else the figures that a bundle brought."""
+
+    run: int | None
+    imported: HandedDown | None
+    other_unit: bool
+
+
 class Findings(Stored):
     """One revision's KPIs, with the input that they came from.
 
@@ -54,4 +63,14 @@ class Findings(Stored):
     imported_upstream: HandedDown | None
     other_unit: bool
     names: RunNames | None = None
+    of_units: dict[str, Calibration] = {}
+    sister_run: int | None = None
     reading_keys: dict[str, str] = {}
+
+    @property
+    def calibrations(self) -> dict[str, Calibration]:
+        """Stage one and those of a deployment's other units, by link."""
+        own = Calibration(
+            run=self.upstream_run, imported=self.imported_upstream, other_unit=self.other_unit
+        )
+        return {STAGE_ONE: own} | self.of_units

@@ -1,22 +1,27 @@
 """Judging one revision's KPIs."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 
 from django.db import transaction
 from django.utils import timezone
 
-from campaigns.analysis.assess import assess_kpis
+from campaigns.analysis.assess import assess_comparison, assess_kpis
+from campaigns.analysis.comparison import compare
+from campaigns.analysis.links import SISTER, STAGE_ONE
 from campaigns.analysis.result.trial import Result
 from campaigns.analysis.result.uncertainty import HandedDown
 from campaigns.analysis.settings.trial import TrialSettings
+from campaigns.analysis.sister import with_sister
 from campaigns.errors import InputError
 from campaigns.jobs.attempt import Attempt
 from campaigns.jobs.queue import enqueue
 from campaigns.readers.series import Series
-from campaigns.trials import blind, revisions, series
-from campaigns.trials.models import Campaign, Draft, Side, Upload
-from campaigns.trials.pipeline.findings import Cut, Findings, Input, Inputs
+from campaigns.trials import blind, revisions, runs, series
+from campaigns.trials.links import Link, links_of, must_wait
+from campaigns.trials.models import Campaign, Draft, Run, Side, Upload
+from campaigns.trials.pipeline.findings import Calibration, Cut, Findings, Input, Inputs
 from campaigns.trials.run_names import RunNames
 from campaigns.trials.settings import full_settings, side_of
 from campaigns.trials.validation import as_input_error
@@ -33,7 +38,7 @@ class _Revision:
     campaign: Campaign
     settings: TrialSettings
     uploads: dict[str, list[Upload]]
-    upstream_run: int | None
+    links: dict[str, Link]
 
 
 def judge(attempt: Attempt) -> None:
@@ -59,8 +64,8 @@ def _read_revision(campaign_id: int) -> _Revision | None:
     if not Campaign.objects.filter(pk=campaign_id).exists():
         return None
     campaign = revisions.lock(campaign_id)
-    earlier = campaign.stage_one
-    if campaign.ingesting or not campaign.awaits_analysis or (earlier and earlier.awaits_analysis):
+    links = links_of(campaign)
+    if campaign.ingesting or not campaign.awaits_analysis or must_wait(campaign, links):
         return None
     # Without this, a file that was lost before it could be read again would count as an outage.
     unread = campaign.uploads.standing().filter(state=Upload.State.FAILED)
@@ -70,14 +75,7 @@ def _read_revision(campaign_id: int) -> _Revision | None:
     uploads = list(read.only(*_NEEDED_OF_AN_UPLOAD))
     by_side = {side: [u for u in uploads if u.side == side] for side in Side.values}
     with as_input_error():
-        return _Revision(campaign, full_settings(campaign), by_side, _handing_down(earlier))
-
-
-def _handing_down(earlier: Campaign | None) -> int | None:
-    """A blind trial hands down its cut run, or its OEM could read the rest downstream."""
-    if earlier is None or earlier.analysis_error:
-        return None
-    return earlier.cut_run_id if earlier.blind else earlier.latest_run_id
+        return _Revision(campaign, full_settings(campaign), by_side, links)
 
 
 def _assess(revision: _Revision, attempt: Attempt) -> Findings | None:
@@ -92,8 +90,13 @@ def _assess(revision: _Revision, attempt: Attempt) -> Findings | None:
         series.merged(uploads[side], side_of(settings, side)) for side in Side.values
     )
     attempt.progress(0.4, "Judging the KPIs")
-    kpis = assess_kpis(settings, device, reference)
-    imported = campaign.imported_stage_one
+    sister_run = revision.links[SISTER].run_id if campaign.is_deployment else None
+    if sister_run:
+        kpis = _beside_sister(settings, device, Run.objects.whole().get(pk=sister_run))
+    else:
+        kpis = assess_kpis(settings, device, reference)
+    of_units = {name: _calibration(link) for name, link in revision.links.items() if name != SISTER}
+    own = of_units.pop(STAGE_ONE)
     return Findings(
         settings=settings,
         as_of=as_of,
@@ -102,12 +105,30 @@ def _assess(revision: _Revision, attempt: Attempt) -> Findings | None:
         kpis=kpis,
         roadmap_kpis=_by_the_roadmap(settings, device, reference),
         cut=_cut(campaign, settings, device, reference, kpis) if campaign.blind else None,
-        upstream_run=revision.upstream_run,
-        imported_upstream=HandedDown.model_validate(imported) if imported else None,
-        other_unit=campaign.uses_calibrated_unit is False,
+        upstream_run=own.run,
+        imported_upstream=own.imported,
+        other_unit=own.other_unit,
+        of_units=of_units,
+        sister_run=sister_run if kpis.sister else None,
         names=RunNames.today(campaign),
         reading_keys={side: series.reading_key(side_of(settings, side)) for side in uploads},
     )
+
+
+def _beside_sister(settings: TrialSettings, device: Series | None, sister: Run) -> Result:
+    """A sister that cannot serve takes nothing from the deployment's own figures.
+
+    The cause may tell of a campaign that this one's users cannot see, so the result gives none.
+    """
+    comparison, lender = compare(settings, device, None), runs.lent_comparison(sister)
+    with suppress(InputError):
+        comparison = with_sister(comparison, lender, sister.result)
+    return assess_comparison(comparison)
+
+
+def _calibration(link: Link) -> Calibration:
+    imported = HandedDown.model_validate(link.imported) if link.imported else None
+    return Calibration(run=link.run_id, imported=imported, other_unit=link.other_unit)
 
 
 def _input(upload: Upload) -> Input:

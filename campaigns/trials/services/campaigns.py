@@ -175,14 +175,30 @@ def _check_against_past(new: Campaign, old: Campaign, by: User | None) -> None:
     if new.is_deployment and not old.is_deployment:
         if old.uploads.standing().filter(side=Side.REFERENCE).exists():
             raise ValidationError({"reference": "Withdraw the reference's files first."})
-        if old.downstream.exists():
+        if revisions.downstream_ids(old):
             raise ValidationError({"reference": "This trial is another campaign's stage one."})
+    if new.is_deployment != old.is_deployment:
+        _check_change_of_kind(old)
+    if retyped and old.unit_periods.exists():
+        raise ValidationError(
+            {"unit": "Its other units are of the present type. Remove them first."}
+        )
     if new.settings.get("bins") and old.uploads.standing().exists():
         raise ValidationError("A bin table stands in for the files. Withdraw the uploads first.")
     was, now = (settings.own_settings(c).sensitivity.dropped for c in (old, new))
     if was != now and by is not None and not permissions.may_verify(by, old):
         raise ValidationError(_VERIFIER_DROPS)
     _check_blinding(new, by)
+
+
+def _check_change_of_kind(old: Campaign) -> None:
+    """A grant on a trial gives figures, and one on a deployment records."""
+    if old.grants.exists():
+        raise ValidationError({"reference": "Withdraw its grants first."})
+    if old.sister_id or old.borrowers.exists() or old.unit_periods.exists():
+        raise ValidationError(
+            {"reference": "Only a deployment has a sister or several units. Remove those first."}
+        )
 
 
 def _is_vouched_for(campaign: Campaign) -> bool:

@@ -1,4 +1,6 @@
-"""Stage one: the earlier trial whose uncertainty a campaign inherits."""
+"""Building on another campaign: who may, and stage one, whose uncertainty a campaign inherits."""
+
+from typing import Literal
 
 from django.core.exceptions import ValidationError
 from django.db.models import Q
@@ -15,24 +17,44 @@ from campaigns.trials.services.access import changing
 from campaigns.trials.services.campaigns import update_settings
 from campaigns.trials.validation import as_validation_error
 
+LinkField = Literal["stage_one", "calibration", "sister"]
+
 _LONGEST_CHAIN = 10
+_LOST_CALIBRATION = (
+    "This campaign may no longer use the trial that gave its calibration. "
+    "Choose another calibration, or ask that trial’s owner for a grant."
+)
+_LOST_SISTER = (
+    "This deployment may no longer use its sister buoy, so no gap is filled. "
+    "Choose another sister, or ask that deployment’s owner for a grant."
+)
 
 
 def linkable(campaign: Campaign) -> CampaignQuerySet:
-    """Trials that the campaign's owner owns too, or has been granted. Name them with `label`."""
+    """Those that the campaign's owner owns too, or has been granted. Name them with `label`."""
     owned = Participant.objects.filter(organisation=campaign.owner_id, role=Role.OWNER)
     granted = Grant.objects.filter(organisation=campaign.owner_id)
     allowed = Q(pk__in=owned.values("campaign")) | Q(pk__in=granted.values("campaign"))
-    return Campaign.objects.trials().filter(allowed).exclude(pk=campaign.pk)
+    return Campaign.objects.filter(allowed).exclude(pk=campaign.pk)
 
 
 def choices(user: Visitor, campaign: Campaign) -> CampaignQuerySet:
-    """Those of `linkable` that this user may pick: a guest cannot browse the owner's trials."""
-    trials = linkable(campaign).with_related()
+    """The trials that this user may pick as a calibration."""
+    return _offered(user, campaign).trials()
+
+
+def sister_choices(user: Visitor, campaign: Campaign) -> CampaignQuerySet:
+    return _offered(user, campaign).deployments()
+
+
+def _offered(user: Visitor, campaign: Campaign) -> CampaignQuerySet:
+    """A guest cannot browse the owner's campaigns, but sees those that are linked already."""
+    allowed = linkable(campaign).with_related()
     if isinstance(user, User) and user.acts_for(campaign.owner_id):
-        return trials
-    seen = Campaign.objects.visible_to(user).values("pk")
-    return trials.filter(Q(pk__in=seen) | Q(pk=campaign.stage_one_id))
+        return allowed
+    seen = Q(pk__in=Campaign.objects.visible_to(user).values("pk"))
+    of_units = Q(pk__in=campaign.unit_periods.values("calibration"))
+    return allowed.filter(seen | of_units | Q(pk=campaign.stage_one_id) | Q(pk=campaign.sister_id))
 
 
 def label(user: Visitor, trial: Campaign) -> str:
@@ -40,8 +62,8 @@ def label(user: Visitor, trial: Campaign) -> str:
 
 
 def private_label(trial: Campaign) -> str:
-    """What a trial is called for those who may build on it but not see it."""
-    return f"Calibration {trial.pk} (private)"
+    """What a campaign is called for those who may build on it but not see it."""
+    return f"{'Deployment' if trial.is_deployment else 'Calibration'} {trial.pk} (private)"
 
 
 def link_stage_one(
@@ -50,7 +72,7 @@ def link_stage_one(
     """Link a trial, in place of any stated reference uncertainty, or unlink with None."""
     with changing(campaign, permissions.may_edit, by) as locked:
         if trial is not None and trial.pk != locked.stage_one_id:
-            _check_link(locked, trial, by)
+            check_link(locked, trial, by)
             _drop_stated_uncertainty(locked)
         _set(locked, trial, by, reason)
 
@@ -89,16 +111,22 @@ def remove_bin_table(campaign: Campaign, *, by: User | None, reason: str = "") -
 
 
 def grant(trial: Campaign, organisation: Organisation, *, by: User | None) -> Grant:
-    """Let another organisation's campaigns inherit this trial's figures, and see no more."""
+    """Let another organisation's campaigns build on this one, and see no more than they take.
+
+    They take a trial's figures, or a deployment's wind as that of their sister.
+    """
     with changing(trial, permissions.may_manage, by) as locked:
-        if locked.is_deployment:
-            raise ValidationError("A deployment calibrates nothing, so it cannot be stage one.")
         row = Grant(campaign=locked, organisation=organisation)
         audit.save(row, by=by, action="granted", campaign_id=locked.pk)
         text = (
             "Your campaigns may now take their calibration from another owner’s trial. "
             f"In a campaign, open Uncertainty → Calibration and choose {_as_offered(row)}."
         )
+        if locked.is_deployment:
+            text = (
+                "Your deployments may now fill their gaps from another owner’s buoy. "
+                f"In a deployment, open Data → Sister buoy and choose {_as_offered(row)}."
+            )
         users = notices.members_of(organisation, but=by)
         notices.notify(organisation, users, Notice.Kind.ACCESS_GIVEN, text, path=reverse("trials"))
     return row
@@ -125,15 +153,34 @@ def _as_offered(row: Grant) -> str:
 def unlink_unentitled(locked: Campaign) -> None:
     for pk in revisions.downstream_ids(locked):
         later = revisions.lock(pk)
-        if not linkable(later).filter(pk=locked.pk).exists():
-            _set(later, None, None, "The owner of stage one withdrew its grant.")
-            text = (
-                "This campaign may no longer use the trial that gave its calibration. "
-                "Choose another calibration, or ask that trial’s owner for a grant."
-            )
-            users = [user for user in notices.members(later) if permissions.may_edit(user, later)]
-            path = reverse("uncertainty-settings", args=[pk])
-            notices.notify(later, users, Notice.Kind.ACCESS_ENDED, text, path=path)
+        if linkable(later).filter(pk=locked.pk).exists():
+            continue
+        if locked.is_deployment:
+            _drop_sister(later)
+            page, text = "trial-sister", _LOST_SISTER
+        else:
+            _drop_calibration(later, locked)
+            page, text = "uncertainty-settings", _LOST_CALIBRATION
+        users = [user for user in notices.members(later) if permissions.may_edit(user, later)]
+        notices.notify(later, users, Notice.Kind.ACCESS_ENDED, text, path=reverse(page, args=[pk]))
+
+
+def _drop_sister(later: Campaign) -> None:
+    """Filling stays asked for, so that the result warns that it has stopped."""
+    later.sister = None
+    why = "The owner of the sister withdrew its grant."
+    audit.save(later, by=None, reason=why, campaign_id=later.pk)
+    revisions.raise_revision(later)
+
+
+def _drop_calibration(later: Campaign, trial: Campaign) -> None:
+    why = "The owner of stage one withdrew its grant."
+    for period in later.unit_periods.filter(calibration=trial):
+        period.calibration = None
+        audit.save(period, by=None, reason=why, campaign_id=later.pk)
+        revisions.raise_revision(later)
+    if later.stage_one_id == trial.pk:
+        _set(later, None, None, why)
 
 
 def _set(locked: Campaign, trial: Campaign | None, by: User | None, reason: str) -> None:
@@ -144,23 +191,34 @@ def _set(locked: Campaign, trial: Campaign | None, by: User | None, reason: str)
         revisions.raise_revision(locked)
 
 
-def _check_link(locked: Campaign, trial: Campaign, by: User | None) -> None:
-    allowed = linkable(locked) if by is None else choices(by, locked)
-    if trial.pk != locked.pk and not allowed.filter(pk=trial.pk).exists():
-        raise ValidationError(
-            {"stage_one": "Choose a trial of this owner, or ask the other owner for a grant."}
-        )
+def check_link(
+    locked: Campaign, other: Campaign, by: User | None, field: LinkField = "stage_one"
+) -> None:
+    """Refuse a campaign that may not be built on, or that would close a loop."""
+    is_sister = field == "sister"
+    allowed = linkable(locked) if by is None else _offered(by, locked)
+    allowed = allowed.deployments() if is_sister else allowed.trials()
+    if other.pk != locked.pk and not allowed.filter(pk=other.pk).exists():
+        kind = "deployment" if is_sister else "trial"
+        refusal = f"Choose a {kind} of this owner, or ask the other owner for a grant."
+        raise ValidationError({field: refusal})
     # Locking each link keeps two users from closing a loop from both ends at once.
-    pk: int | None = trial.pk
-    for _ in range(_LONGEST_CHAIN):
-        if pk is None:
-            return
-        if pk == locked.pk:
-            raise ValidationError(
-                {"stage_one": "That trial rests on this one, so the link would make a loop."}
-            )
-        pk = revisions.lock(pk).stage_one_id
-    raise ValidationError({"stage_one": f"A chain has at most {_LONGEST_CHAIN} stages."})
+    passed: list[int] = []
+    pk: int | None = other.pk
+    while pk is not None and pk != locked.pk and pk not in passed:
+        if len(passed) == _LONGEST_CHAIN - 1:
+            raise ValidationError({field: f"A chain has at most {_LONGEST_CHAIN} stages."})
+        passed.append(pk)
+        step = revisions.lock(pk)
+        pk = step.sister_id if is_sister else step.stage_one_id
+    if pk == locked.pk and not is_sister:
+        raise ValidationError(
+            {field: "That trial rests on this one, so the link would make a loop."}
+        )
+    if pk == locked.pk and len(passed) != 1:
+        raise ValidationError(
+            {field: "The sisters would form a loop. Only two may name each other."}
+        )
 
 
 def _drop_stated_uncertainty(locked: Campaign) -> None:

@@ -12,8 +12,11 @@ from django.db import transaction
 from campaigns.accounts import audit
 from campaigns.accounts.models import Organisation, User
 from campaigns.analysis.case import Case
+from campaigns.analysis.links import SISTER, STAGE_ONE, unit_links
 from campaigns.analysis.result.uncertainty import HandedDown
+from campaigns.analysis.settings import units as schema
 from campaigns.analysis.settings.trial import TrialSettings
+from campaigns.analysis.units import own_serials
 from campaigns.errors import InputError
 from campaigns.fleet import services as fleet
 from campaigns.fleet.models import DeviceType, Reference, Site, Unit
@@ -24,8 +27,8 @@ from campaigns.readers.mapping.plan import has_no_signal
 from campaigns.readers.options import ReadOptions
 from campaigns.storage import blobs
 from campaigns.trials import settings
-from campaigns.trials.models import Campaign, Side
-from campaigns.trials.services import campaigns, chain, events, uploads
+from campaigns.trials.models import Campaign, Side, UnitPeriod
+from campaigns.trials.services import campaigns, chain, events, sisters, units, uploads
 
 WAIVERS_LEFT_OUT = (
     "Its waivers were left out, so the verdict may differ. "
@@ -35,6 +38,9 @@ MAKER_UNNAMED = f"{fleet.INDEPENDENCE_UNKNOWN} Name the maker under Device types
 _DROPS_LEFT_OUT = (
     "Its dropped variables count again, so the class may differ. "
     "On a server, only an independent verifier drops one."
+)
+_SISTER_LEFT_OUT = (
+    "Its sister buoy was left out, so no gap is filled: the bundle holds only the lent records."
 )
 
 Row = TypeVar("Row", DeviceType, Unit, Site, Reference)
@@ -59,33 +65,27 @@ class _Stored:
     case: Case
     files: dict[str, dict[blobs.Blob, Original]] = field(default_factory=dict)
     serials: list[str] = field(default_factory=list)
+    earlier: dict[str, "_Stored"] = field(default_factory=dict)
 
 
 def import_case(
     case: Case, *, owner: Organisation, by: User | None, names: Names | None = None
 ) -> Campaign:
-    """The campaign, linked to one for each earlier stage. Waivers are left out and noted.
+    """The campaign, linked to one for each that it rests on. Waivers are left out and noted.
 
     Raises InputError, and creates nothing, if a file cannot be read.
     """
     audit.require(by is None or by.acts_for(owner.pk), "Choose one of your own organisations.")
-    stages = [_store(stage) for stage in cases_in_chain(case)]
-    importer, earlier = _Importer(owner, by), None
+    stored = _store(case)
     with transaction.atomic():
-        for stage in stages[:-1]:
-            earlier = importer.create(stage, Names(), earlier)
-        return importer.create(stages[-1], names or Names(), earlier)
-
-
-def cases_in_chain(case: Case) -> list[Case]:
-    return [*cases_in_chain(case.upstream), case] if isinstance(case.upstream, Case) else [case]
+        return _Importer(owner, by).create(stored, names or Names())
 
 
 def create_with_settings(
     full: TrialSettings, *, owner: Organisation, by: User | None, **fields: Any
 ) -> Campaign:
     """With the events of these settings, but without what only a verifier may put there."""
-    own = full.model_copy(update={"events": (), "waivers": ()})
+    own = full.model_copy(update={"events": (), "waivers": (), "units": ()})
     dropped = {} if by is None else full.sensitivity.dropped
     if dropped:
         counted = full.sensitivity.model_copy(update={"dropped": {}})
@@ -126,7 +126,7 @@ def _checked_serials(originals: Sequence[Original], options: ReadOptions) -> lis
 
 
 def _store(case: Case) -> _Stored:
-    stored = _Stored(case)
+    stored = _Stored(case, earlier={link: _store(each) for link, each in case.linked_cases.items()})
     for side in Side.values:
         kept = stored.files[side] = {}
         originals = getattr(case, side)
@@ -142,13 +142,32 @@ def _store(case: Case) -> _Stored:
     return stored
 
 
+def _own_serials(stage: _Stored) -> list[str]:
+    """The names that the campaign's own unit may go by, the best first."""
+    full = stage.case.settings
+    listed = [unit.serial for unit in full.units]
+    unlisted = [serial for serial in stage.serials if serial not in listed]
+    from_the_start = [
+        unit.serial
+        for unit in full.units
+        if not unit.start or (full.start and unit.start <= full.start)
+    ]
+    return [*from_the_start, *(own_serials(full) if listed else ()), *unlisted]
+
+
 @dataclass(frozen=True)
 class _Importer:
     owner: Organisation
     by: User | None
 
-    def create(self, stage: _Stored, names: Names, earlier: Campaign | None) -> Campaign:
+    def create(self, stage: _Stored, names: Names) -> Campaign:
         full = stage.case.settings
+        at_the_site = Names(site=names.site)
+        linked = {
+            link: self.create(each, at_the_site if link == SISTER else Names())
+            for link, each in stage.earlier.items()
+        }
+        earlier = linked.get(STAGE_ONE)
         title = full.name[:200] or "Imported trial"
         site = self._kept(Site, name=names.site or "Unnamed site")
         reference = None
@@ -156,7 +175,7 @@ class _Importer:
             facts = {"site": site, "kind": (full.reference and full.reference.kind) or ""}
             name = names.reference or f"Reference of {title}"[:200]
             reference = self._kept(Reference, facts, name=name)
-        unit = self._unit(names, next(iter(stage.serials), title)[:100])
+        unit = self._unit(names, next(iter(_own_serials(stage)), title)[:100])
         if earlier and not reference:
             # The file says that stage one calibrated this very buoy.
             campaigns.update_campaign(earlier, unit=unit, by=self.by)
@@ -170,7 +189,15 @@ class _Importer:
             reference=reference,
             purposes=list(names.purposes),
         )
-        self._link(campaign, earlier, stage.case.upstream)
+        self._link(campaign, earlier, stage.case.links.get(STAGE_ONE))
+        for link, period in zip(unit_links(full), full.units, strict=True):
+            self._add_unit(campaign, period, linked.get(link), stage.case.links.get(link))
+        if SISTER in linked:
+            sisters.link_sister(campaign, linked[SISTER], fill=full.fill, by=self.by)
+        elif SISTER in stage.case.links:
+            audit.record(
+                "imported", campaign, by=self.by, reason=_SISTER_LEFT_OUT, campaign_id=campaign.pk
+            )
         for side, files in stage.files.items():
             for blob, file in files.items():
                 uploads.register(
@@ -178,15 +205,25 @@ class _Importer:
                 )
         return campaign
 
-    def _link(
-        self, campaign: Campaign, earlier: Campaign | None, upstream: Case | HandedDown | None
-    ) -> None:
+    def _link(self, campaign: Campaign, earlier: Campaign | None, upstream: object) -> None:
         if isinstance(upstream, HandedDown):
             campaign.imported_stage_one = upstream.model_dump(mode="json")
             why = "A bundle brought the figures of a stage one that is not on this server."
             audit.save(campaign, by=self.by, action="imported", reason=why, campaign_id=campaign.pk)
         elif earlier:
             chain.link_stage_one(campaign, earlier, by=self.by)
+
+    def _add_unit(
+        self, campaign: Campaign, period: schema.UnitPeriod, trial: Campaign | None, handed: object
+    ) -> None:
+        unit = self._kept(Unit, device_type=campaign.unit.device_type, serial=period.serial)
+        if trial:
+            campaigns.update_campaign(trial, unit=unit, by=self.by)
+        stated = period.model_dump(exclude={"serial"})
+        row = UnitPeriod(campaign=campaign, unit=unit, calibration=trial, **stated)
+        if isinstance(handed, HandedDown):
+            row.imported_calibration = handed.model_dump(mode="json")
+        units.save_period(row, by=self.by)
 
     def _unit(self, names: Names, serial: str) -> Unit:
         return self._kept(Unit, device_type=self._type(names), serial=names.unit or serial)

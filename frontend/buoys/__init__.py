@@ -1,0 +1,1 @@
+"""The pages of a deployment's several units, and of its sister buoy."""

@@ -1,0 +1,88 @@
+"""The units that stood in for a deployment's own: listed, added and changed."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+
+from campaigns.accounts.audit import require
+from campaigns.fleet.models import Unit
+from campaigns.presentation import units as topic
+from campaigns.trials.models import Campaign, UnitPeriod
+from campaigns.trials.services import chain
+from campaigns.trials.services import units as services
+from frontend.forms.edit import Edit
+from frontend.forms.errors import shown_as_message, shown_in
+from frontend.forms.fields import MomentField
+from frontend.pages import posted, render_page
+from frontend.trials.frame import TrialPage, open_deployment, traced_subject
+
+_NOT_EDITOR = "Only the owner or the verifier records a deployment’s units."
+
+
+class PeriodForm(forms.ModelForm[UnitPeriod]):
+    start = MomentField(
+        label="On station from (UTC)", required=False, help_text="Empty: the start."
+    )
+    end = MomentField(label="Until (UTC)", required=False, help_text="Exclusive. Empty: the end.")
+
+    class Meta:
+        model = UnitPeriod
+        fields = ["unit", "start", "end", "calibration", "constant_pct", "source"]
+        labels = {"calibration": "Calibrated in", "source": "Source of that figure"}
+        help_texts = {"unit": "One of the same type, from the fleet.", "source": ""}
+
+    def __init__(self, data: Any, trial: TrialPage, period: UnitPeriod) -> None:
+        super().__init__(data, instance=period)
+        user, campaign = trial.user, trial.campaign
+        unit: Any = self.fields["unit"]
+        known = Q(pk__in=Unit.objects.visible_to(user).values("pk")) | Q(pk=period.unit_id or 0)
+        unit.queryset = Unit.objects.filter(known, device_type=campaign.unit.device_type_id)
+        unit.label_from_instance, unit.empty_label = lambda row: row.serial, "Choose"
+        calibration: Any = self.fields["calibration"]
+        calibration.queryset, calibration.empty_label = chain.choices(user, campaign), "No trial"
+        calibration.label_from_instance = lambda row: chain.label(user, row)
+
+
+def units(request: HttpRequest, pk: int) -> HttpResponse:
+    trial = open_deployment(request, pk)
+    require(request.method != "POST" or trial.can_edit, _NOT_EDITOR)
+    form = PeriodForm(posted(request), trial, UnitPeriod(campaign=trial.campaign))
+    if form.is_valid():
+        with shown_in(form):
+            services.save_period(form.instance, by=trial.user)
+            messages.success(request, f"{form.instance} was recorded.")
+            return redirect("trial-units", pk)
+    periods = list(trial.campaign.unit_periods.select_related("unit"))
+    linked = Campaign.objects.with_related().in_bulk([row.calibration_id for row in periods])
+    names = {pk: chain.label(trial.user, calibration) for pk, calibration in linked.items()}
+    subject = traced_subject(trial)
+    context = {
+        "trial": trial,
+        "form": form,
+        "periods": [(row, names.get(row.calibration_id)) for row in periods],
+        "figures": topic.units(subject).blocks if subject else (),
+    }
+    return render_page(request, "buoys/units.html", context)
+
+
+def period(request: HttpRequest, pk: int, period_pk: int) -> HttpResponse:
+    trial = open_deployment(request, pk)
+    row = get_object_or_404(trial.campaign.unit_periods, pk=period_pk)
+    require(trial.can_edit, _NOT_EDITOR)
+    if "delete" in request.POST:
+        with shown_as_message(request), Edit(request, row).locked_if_unchanged():
+            services.delete_period(row, by=trial.user)
+            messages.success(request, f"{row} was removed.")
+        return redirect("trial-units", pk)
+    form = PeriodForm(posted(request), trial, row)
+    edit = Edit(request, row, form)
+    if form.is_valid():
+        with shown_in(form), edit.locked():
+            services.save_period(form.instance, by=trial.user)
+            messages.success(request, f"{row} was saved.")
+            return redirect("trial-units", pk)
+    return render_page(request, "buoys/period.html", {"trial": trial, "form": form})
