@@ -56,12 +56,13 @@ def _simulated(years: int) -> Iterator[Row]:
         assert all(height.uncertainty and height.ti for height in result.heights), (
             "work was skipped"
         )
+        assert any(wind.derived and wind.u_pct for wind in result.wind), "the hub was skipped"
         options = pyarrow.csv.ReadOptions(use_threads=False)
         own, floor = best_of(
             lambda: moorline.verify(trial),
             lambda: [pyarrow.csv.read_csv(file, options) for file in files],
         )
-        work = f"Read and analyse {years} simulated years × 12 heights × 4 signals"
+        work = f"Read and analyse {years} simulated years × 12 heights × 4 signals, with a hub"
         measured = f"{own:.2f} s, {own / floor:.1f} ×"
         yield Row(work, measured, f"pyarrow parses in {floor:.2f} s", "3 ×", own <= 3 * floor)
         if years > 2 and sys.platform == "linux":

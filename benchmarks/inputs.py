@@ -27,7 +27,9 @@ def real_buoys() -> tuple[Path, Path] | None:
 
 def write_trial_file(path: Path, device: str, reference: str) -> Path:
     sides = {"device": {"files": [device]}, "reference": {"files": [reference]}}
-    path.write_text(tomli_w.dumps(sides | {"uncertainty": UNCERTAINTY}), "utf-8")
+    path.write_text(
+        tomli_w.dumps(sides | {"hub_height_m": 150, "uncertainty": UNCERTAINTY}), "utf-8"
+    )
     return path
 
 

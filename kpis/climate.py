@@ -23,6 +23,7 @@ LAPSE_K_PER_M = 0.0065
 
 _DENSITY_EXPONENT = 9.80665 / (287.05 * LAPSE_K_PER_M) - 1
 _QUANTILE_90 = 1.28
+_HIGHEST_BIN = 199
 _SHAPES = (0.2, 50.0)
 
 
@@ -42,7 +43,8 @@ class ClimateTable:
     @classmethod
     def of(cls, speed: FloatArray, direction: FloatArray | None, ti: FloatArray | None) -> Self:
         """Takes finite speeds, with their directions and TI [-], either of which may be NaN."""
-        cells = speed.astype(np.int64)
+        # Only a mistyped correction makes such speeds, and the table must stay small.
+        cells = np.minimum(speed, _HIGHEST_BIN).astype(np.int64)
         shape = (int(cells.max(initial=-1)) + 1, SECTORS + 1)
         cells *= SECTORS + 1
         cells += SECTORS if direction is None else sector_of(direction, SECTORS)
@@ -100,7 +102,7 @@ def hourly_totals(
 
 def means_by_hour(counts: FloatArray, sums: FloatArray, first: int) -> FloatArray:
     """The mean speed in each hour of the day (UTC), from `hourly_totals`."""
-    hour = np.resize(np.roll(np.arange(24), -(first // SLOTS_PER_HOUR)), counts.size)
+    hour = (first // SLOTS_PER_HOUR + np.arange(counts.size)) % 24
     return ratio(np.bincount(hour, sums, 24), np.bincount(hour, counts, 24))
 
 
@@ -114,7 +116,7 @@ def weibull_fit(speed: FloatArray) -> tuple[float, float]:
         return math.nan, math.nan
     mean, cube = float(speed.mean()), float(np.einsum("i,i,i", speed, speed, speed)) / speed.size
     above = np.count_nonzero(speed > mean) / speed.size
-    if not 0 < above < 1:
+    if not (0 < above < 1 and 0 < cube < math.inf):
         return math.nan, math.nan
 
     def scale(k: float) -> float:

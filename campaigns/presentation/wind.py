@@ -22,9 +22,10 @@ from campaigns.presentation.blocks import (
     in_appendix,
 )
 from campaigns.presentation.marks import HEIGHT
-from campaigns.presentation.plot import MONTH, Axis, Panels, Plot
+from campaigns.presentation.plot import Axis, Panels, Plot
 from campaigns.presentation.subject import Subject
 from campaigns.presentation.wind_answer import answer, main_wind
+from kpis.availability import SLOTS_PER_DAY
 from kpis.bins import MIN_PAIRS
 from kpis.climate import weibull_shares
 
@@ -53,12 +54,13 @@ def climate_blocks(winds: Sequence[Wind], wind: Wind) -> list[Block]:
         return [by_height(winds)]
     return [
         facts(wind),
-        Panels("Speeds and directions", [distribution(wind), rose(wind)]),
+        Panels("Distribution and profile", [distribution(wind), profile(winds)]),
         Panels("By month and by hour", [monthly(wind), hourly(wind)]),
         Panels("Turbulence", [turbulence(wind), turbulence_by_direction(wind)]),
-        profile(winds),
+        rose(wind),
+        *in_appendix(sectors(wind)),
         by_height(winds),
-        *in_appendix(sectors(wind), monthly_table(winds), derived_budget(wind)),
+        *in_appendix(monthly_table(winds), derived_budget(wind)),
     ]
 
 
@@ -178,14 +180,15 @@ def _month_starts(wind: Wind) -> list[datetime]:
 
 
 def monthly(wind: Wind) -> Plot:
-    note = "Calendar months. A hatched month has under 80 % of its records."
-    plot = Plot("monthly", f"Monthly mean at {at(wind)}", MONTH, _MEAN, note)
+    note = "A month is hatched if under 80 % of it is measured."
+    plot = Plot("monthly", f"Monthly mean at {at(wind)}", Axis("Month", "UTC"), _MEAN, note)
     starts, means = _month_starts(wind), np.array(wind.months.mean_ms, float)
-    thin = np.array(wind.months.recovery_pct, float) < 80
+    whole = pd.DatetimeIndex(starts).days_in_month.to_numpy() * SLOTS_PER_DAY
+    thin = np.array(wind.months.n) < 0.8 * whole
     plot.bars("Monthly mean", starts, np.where(thin, np.nan, means), colour="device")
     if (thin & np.isfinite(means)).any():
         shown = np.where(thin, means, np.nan)
-        plot.bars("Under 80 % of the records", starts, shown, colour="muted", hatched=True)
+        plot.bars("Part of a month", starts, shown, colour="muted", hatched=True)
     return plot.limit("Whole period", wind.mean_ms or 0)
 
 

@@ -39,6 +39,7 @@ def test_a_deployment_opens_on_the_wind_at_its_hub(cast, run_jobs):
     assert "Wind speeds at 180 m" in reader.open("wind/?height=180").text
     assert "Wind rose at 140 m" in reader.open("conditions/").text
 
+    site.refresh_from_db()
     run = runs.run_for(cast.owner, site)
     subject = Subject(run.trial_settings, run.result, runs.comparison(run))
     pdf = reading.squeezed(reading.text(render_pdf(campaign_report(subject, ReportDetails()))))
