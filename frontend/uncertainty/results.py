@@ -40,8 +40,8 @@ def by_bin(request: HttpRequest, pk: int) -> HttpResponse:
         ],
         "below": [
             replace(printed, folded=not any(bin.printed_differs for bin in found.bins)),
-            replace(budget, links=links),
             replace(budget_in_per_cent(height, found), folded=True),
+            replace(budget, links=links),
             section.inputs(page.subject),
         ],
     }

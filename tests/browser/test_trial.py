@@ -66,7 +66,7 @@ def test_a_new_user_goes_from_signing_in_to_a_verdict_with_plots(cast, visitor):
     expect(page.locator(".headline")).to_contain_text("Meets Stage 2 at 100 m; for Stage 3")
     page.locator("td.fail a").click()
     page.wait_for_url("**/speed/?height=100#scatter")
-    assert visitor.plots() == 5
+    assert visitor.plots() == 6
     assert page.locator("#scatter .scatterlayer .point").count() == 7 * 144
     with page.expect_download() as saved:
         page.locator("#scatter").get_by_role("link").click()
@@ -169,7 +169,7 @@ def test_two_years_of_real_archives_show_the_figures_of_the_command_line(cast, v
         }
         assert named == failing and (100, "2017-12-27") in named
 
-    assert visitor.open(f"{address}speed/") == 6
+    assert visitor.open(f"{address}speed/") == 7
     rows = page.locator("#fits tbody tr").all_inner_texts()
     for row, height in zip(rows, reversed(expected["heights"]), strict=True):
         fit = height["speed"]["all"]

@@ -25,7 +25,7 @@ def test_the_oem_compensates_motion_and_sees_the_bias_fall(visitor):
     assert (visitor.plots(), visitor.faults()) == (2, [])
     visitor.press("Turbulence intensity")
     expect(page.get_by_text("Where motion is compensated")).to_be_visible()
-    assert (visitor.plots(), visitor.faults()) == (5, [])
+    assert (visitor.plots(), visitor.faults()) == (7, [])
 
 
 def test_the_verifier_drops_a_variable_and_issues_a_classification(visitor):
