@@ -32,6 +32,7 @@ def _measure() -> Iterator[Row]:
     from campaigns.demo.builder import DemoBuilder
     from campaigns.simulation.buoy import Fault, simulate_buoy
     from campaigns.trials.models import Alarm
+    from moorline.process import freeze_loaded_code
 
     demo = DemoBuilder(secrets.token_urlsafe())
     model, site = demo.device_type("Simulated type"), demo.site("Simulated site")
@@ -60,6 +61,7 @@ def _measure() -> Iterator[Row]:
         return median(times), len(queries)
 
     moor(range(_FEW))
+    freeze_loaded_code()  # as a web server does
     few = {name: visit(address) for name, address in _ADDRESSES.items()}
     moor(range(_FEW, _MANY))
     for name, address in _ADDRESSES.items():

@@ -1,9 +1,7 @@
 """Tags for the board, and for alarms wherever they are shown."""
 
-from collections import defaultdict
-
 from django import template
-from django.utils.html import format_html, format_html_join
+from django.utils.html import format_html
 
 from campaigns.accounts.models import User
 from campaigns.analysis.result.health import Health
@@ -16,7 +14,7 @@ from frontend.templatetags.moorline import MISSING, number, verdict
 register = template.Library()
 
 _DAY_PX, _BAR_PX, _STRIP_PX = 14, 12, 42
-_LOW_PCT = 50
+_LOW_PCT, _FULL_PCT = 50, 96
 _BUTTONS = {Event.Kind.OUTAGE: "Record the outage", Event.Kind.EXCLUDED: "Exclude the directions"}
 
 
@@ -38,11 +36,14 @@ def beside_alarms(state: str, summary: Summary | None) -> str:
 
 
 @register.simple_tag
-def alarm_actions(alarm: Alarm, campaign: Campaign, user: User) -> dict[str, str]:
-    """The label of each button that the user may press."""
+def alarm_actions(alarm: Alarm, campaign: Campaign, user: User, on_board: bool) -> dict[str, str]:
+    """The label of each button that the user may press. The board leaves out a later note."""
     actions = {}
-    if not (alarm.acknowledged_at or alarm.cleared_at) and permissions.may_record(user, campaign):
-        actions["acknowledge"] = "Acknowledge"
+    if not (alarm.note or alarm.cleared_at) and permissions.may_record(user, campaign):
+        if alarm.acknowledged_at is None:
+            actions["acknowledge"] = "Acknowledge"
+        elif not on_board:
+            actions["acknowledge"] = "Add the note"
     kind = alarm.event_kind
     if kind and not alarm.event_id and permissions.may_record(user, campaign, kind):
         actions["record"] = _BUTTONS[kind]
@@ -72,28 +73,27 @@ def recovery_strip(health: Health | None) -> str:
     if health is None or not known:
         return MISSING
     step = min(8, _STRIP_PX / len(heights))
-    paths: dict[str, list[str]] = defaultdict(list)
+    due, low, got = [], [], []
     for line, row in enumerate(heights):
         middle = f"{(line + 0.5) * step:.1f}"
         for day, pct in enumerate(row.pct):
-            if pct is not None:
-                start = f"M{day * _DAY_PX} {middle}h"
-                paths["low" if pct < _LOW_PCT else "due"].append(f"{start}{_BAR_PX}")
-                paths["got"].append(f"{start}{_BAR_PX * pct / 100:.1f}")
+            if pct is None:
+                continue
+            start = f"M{day * _DAY_PX} {middle}h"
+            got.append(f"{start}{int(_BAR_PX * pct / 100 + 0.5)}")
+            if pct < _FULL_PCT:
+                (low if pct < _LOW_PCT else due).append(f"{start}{_BAR_PX}")
     lowest, height = min(known)
     words = f"Lowest {int(lowest)}\u00a0% at {height:g}\u00a0m"
     return format_html(
         '<svg class="strip" width="{}" height="{}" stroke-width="{}" role="img" '
-        'aria-label="Daily recovery from {} to {}">{}</svg><small>{}</small>',
+        'aria-label="Daily recovery from {} to {}"><path class="due" d="{}"/>'
+        '<path class="low" d="{}"/><path class="got" d="{}"/></svg><small>{}</small>',
         len(health.days) * _DAY_PX,
         round(step * len(heights)),
         round(0.75 * step, 1),
         health.days[0],
         health.days[-1],
-        format_html_join(
-            "",
-            '<path class="{}" d="{}"/>',
-            ((name, "".join(paths[name])) for name in ("due", "low", "got")),
-        ),
+        *map("".join, (due, low, got)),
         words,
     )

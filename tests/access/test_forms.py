@@ -32,6 +32,7 @@ from tests.readers.files import TEXTS
 POSTS = [visit for visit in VISITS if visit.method == "POST"]
 _SERIALS = "/trials/{trial}/diagnostics/serials/"
 _SHOWN_AT = {
+    "/trials/{trial}/alarms/{alarm}/": "/trials/{trial}/health/",
     "/trials/{trial}/report/additions/{addition}/remove/": "/trials/{trial}/report/",
     _SERIALS: "/trials/{trial}/",
     "/trials/{empty}/delete/": "/trials/{empty}/settings/",
