@@ -55,10 +55,12 @@ def health(subject: Subject, days: int | None = SPANS[USUAL_SPAN]) -> Section:
 
 
 def alarm_lines(result: Result) -> list[str]:
-    """Each open alarm in a sentence or two."""
-    return [
-        f"{ALARM_LABELS[a.code]} since {moment(a.since)} UTC. {a.message}" for a in result.alarms
-    ]
+    """Each open alarm in a sentence or two. That of a silence says itself when it began."""
+    lines = []
+    for alarm in result.alarms:
+        since = "" if alarm.code == "silent" else f" since {_at(alarm.since)}"
+        lines.append(f"{ALARM_LABELS[alarm.code]}{since}. {alarm.message}")
+    return lines
 
 
 def track_plot(subject: Subject, start: datetime, end: datetime) -> Plot | None:
