@@ -67,6 +67,10 @@ class DerivedLevel(Level):
             outside[bracket.records] = False
         return outside
 
+    def valid(self, quality: Quality) -> BoolArray:
+        """Outside the gates the nearest one decides: the tide is no fault of the device."""
+        return super().valid(quality) | (self.outside & self._gates[self.file_m].valid(quality))
+
     def substandard(self, quality: Quality) -> BoolArray | None:
         """Records in which either gate is outside a quality limit."""
         failed = None

@@ -26,13 +26,16 @@ def conditions(subject: Subject) -> Section:
     records = "valid records"
     if subject.result.kind == "trial":
         records = "compared records, after all filters"
+    rose = rose_plot("rose", f"{here.height_m:g} m", met.rose_speeds_ms, here.rose_pct())
+    # A deployment's report prints the rose of its wind climate instead.
+    rose.printed = subject.result.kind == "trial" or not subject.result.wind
     blocks: list[Block] = [
         headline(met, floating=subject.floating),
         f"These are the conditions in the {records}. The findings hold for conditions like these; "
         "beyond them the measurements say nothing.",
         _ranges(met, floating=subject.floating),
         *_time_series(subject.comparison, here.height_m),
-        rose_plot("rose", f"{here.height_m:g} m", met.rose_speeds_ms, here.rose_pct()),
+        rose,
         *((_sea_state(met.sea_state), _sea_state_table(met.sea_state)) if met.sea_state else ()),
         _significant_by_speed(subject, here),
         replace(means_by_speed(here), printed=True, folded=True, appendix=True),

@@ -103,13 +103,14 @@ def test_the_gates_follow_the_water_level_and_nothing_is_extrapolated():
     low, middle = result.heights
     assert (low.between_m, middle.between_m) == ((40, 60), (60, 60))
     assert (low.speed.all.slope, middle.speed.all.slope) == approx((1, 1))
-    assert low.availability.valid == 48, "at high water 42 m lies under the lowest gate"
+    assert low.speed.all.n == 48, "at high water 42 m lies under the lowest gate"
+    assert low.availability.valid == RECORDS
     assert {"outside_gates", "water_level_missing", "derived_height"} <= codes(result)
     assert result.wind[2].mean_ms == approx(power_law(70).mean())
 
     fixed = assess(device, gates(42, 60), interpolate=True, follow_water_level=False)
     assert [height.between_m for height in fixed.heights] == [(40, 60), None]
-    assert fixed.heights[0].availability.valid == RECORDS
+    assert fixed.heights[0].speed.all.n == RECORDS
 
 
 def test_a_reference_above_the_gates_keeps_its_nearest_gate():

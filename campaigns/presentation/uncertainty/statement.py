@@ -46,6 +46,8 @@ def sentences(result: Result, height: HeightResult | None = None) -> list[str]:
     said = []
     if figures:
         said.append(f"Under {method}, {_size(figures, len(heights))}.")
+        hubs = (wind for wind in result.wind if wind.derived and wind.u_pct and not height)
+        said += [f"At the hub, derived at {w.height_m:g} m, it is {w.u_pct:.2f} %." for w in hubs]
         said += qualifications(result, given, figures)
         if any(wind.filled_pct for wind in result.wind):
             said.append("It is for the measured records: the wind's figure adds the filled ones.")
