@@ -85,7 +85,7 @@ def _faulty(rows: pd.DataFrame, fault: Fault) -> dict[str, Values]:
     columns = {name: parse_column(name) for name in rows.columns}
     aloft = {name: column for name, column in columns.items() if column.is_wind_aloft}
     values = {name: rows[name].to_numpy() for name in rows.columns}
-    days = np.asarray((rows.index - fault.start) / pd.Timedelta(days=1))
+    days = np.asarray((pd.DatetimeIndex(rows.index) - fault.start) / pd.Timedelta(days=1))
     match fault.kind:
         case "adrift":
             away = 30_000 * np.minimum(days + 0.02, 1)

@@ -158,6 +158,16 @@ def test_a_correction_clears_the_alarm_only_if_it_is_right():
     assert alarms(turned, 15, events=[every]) == {"compass": day(10)}
 
 
+def test_another_unit_has_its_own_normal_its_own_gates_and_its_own_way_out():
+    other = [Fault(kind, day(10)) for kind in ("gain", "compass", "height_lost")]
+    device = buoy(*other, Fault("adrift", day(10), day(11)))
+    swap = [{"serial": "B-2", "start": day(10)}]
+    assert set(alarms(device, 20)) == {"gain", "compass", "height_lost"}
+    assert alarms(device, 11, units=swap) == alarms(device, 20, units=swap) == {}
+    turned = plant(device, [Fault("compass", day(16))])
+    assert alarms(turned, 20, units=swap) == {"compass": day(16)}
+
+
 def test_a_vane_that_is_mounted_backwards_is_normal():
     assert alarms(buoy(turn_deg=180), 20) == {}
     assert alarms(buoy(Fault("compass", day(10)), turn_deg=180), 20) == {"compass": day(10)}

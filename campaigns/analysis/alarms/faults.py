@@ -93,6 +93,7 @@ def _height_lost(watch: Watch) -> Iterator[Alarm]:
         return
     limits, heights = watch.limits, np.array(watch.watched_m)
     valid = np.array([watch.valid[m] for m in watch.watched_m]) & watch.in_service
+    valid[:, : watch.unit_first] = False
     below = limits.height_lost_below_pct
     if found := spells.lost_heights(valid, below, limits.other_height_above_pct):
         spell, pct = found

@@ -1,5 +1,6 @@
 """The device's own records up to `as_of`, as the alarms and the Health page read them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -94,17 +95,27 @@ class Watch:
         return int(found[-1]) + 1 if found.size else 0
 
     @cached_property
+    def unit_first(self) -> int:
+        """The position from which the records come from the latest unit."""
+        return self._latest(edge for unit in self.settings.units for edge in (unit.start, unit.end))
+
+    @cached_property
     def baseline_first(self) -> int:
         """The position from which the device's normal behaviour is learned."""
-        restart = self.limits.baseline_start
-        starts = [restart] if restart and restart <= self.as_of else []
-        return max([self.on_station, *(self.grid.starting_in(s, None).start for s in starts)])
+        return max(self.on_station, self._latest([self.limits.baseline_start]))
+
+    def _latest(self, times: Iterable[datetime | None]) -> int:
+        """The position of the last of these times that records have followed; else 0."""
+        positions = (self.grid.starting_in(time, None).start for time in times if time)
+        return max((at for at in positions if at < self.grid.size), default=0)
 
     @cached_property
     def watched_m(self) -> list[float]:
-        """The heights of the gates that may raise an alarm, ascending."""
-        ignored = self.limits.ignored_heights_m
-        return [m for m in self.gates if all(abs(m - other) >= 0.005 for other in ignored)]
+        """The heights that may raise an alarm, ascending. Another unit may have other gates."""
+        heights, ignored = list(self.gates), self.limits.ignored_heights_m
+        if self.unit_first:
+            heights = [m for m in heights if self.valid[m][self.unit_first :].any()]
+        return [m for m in heights if all(abs(m - other) >= 0.005 for other in ignored)]
 
     def on_deck(self, signal: str) -> Column | None:
         """The highest deck sensor of a wind signal."""
@@ -134,10 +145,11 @@ class Watch:
 
     @cached_property
     def on_station(self) -> int:
-        """The position at which the buoy reached its mooring, after any time in harbour or tow."""
-        if self.track is None:
-            return 0
-        return mooring.arrival(self.track.distance_m, self.limits.watch_radius_m)
+        """The position at which the latest unit reached the mooring, after harbour or tow."""
+        first = self.unit_first
+        if self.track is None or np.isnan(distance := self.track.distance_m[first:]).all():
+            return first
+        return first + mooring.arrival(distance, self.limits.watch_radius_m)
 
     @cached_property
     def limited(self) -> dict[Column, HousekeepingLimit]:
