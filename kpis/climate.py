@@ -103,7 +103,8 @@ def hourly_totals(
 def means_by_hour(counts: FloatArray, sums: FloatArray, first: int) -> FloatArray:
     """The mean speed in each hour of the day (UTC), from `hourly_totals`."""
     hour = (first // SLOTS_PER_HOUR + np.arange(counts.size)) % 24
-    return ratio(np.bincount(hour, sums, 24), np.bincount(hour, counts, 24))
+    total, records = (np.bincount(hour, each, 24).astype(np.float64) for each in (sums, counts))
+    return ratio(total, records)
 
 
 def weibull_fit(speed: FloatArray) -> tuple[float, float]:

@@ -34,7 +34,7 @@ def test_a_deployment_opens_on_the_wind_at_its_hub(cast, run_jobs):
         assert opening in page.text
         assert "derived between the gates at 140 and 180 m" in page.text
         assert "lacks the term for the buoy's classification" in page.text
-    assert tab.row("150")[:5] == ["150", "Hub, derived", "1,008", "100.0", "9.50"]
+    assert ["150", "Hub, derived", "1,008", "100.0", "9.50"] in [row[:5] for row in tab.rows]
     assert set(tab.plots) == {"distribution", "wind-rose", "monthly", "hourly", "profile"}
     assert "Wind speeds at 180 m" in reader.open("wind/?height=180").text
     assert "Wind rose at 140 m" in reader.open("conditions/").text

@@ -42,8 +42,8 @@ def overview(result: Result, heights: Assessed) -> Table:
         (Column("Lowest bin", "%", 2), [min(each, default=None) for each in totals]),
         (Column("Highest bin", "%", 2), [max(each, default=None) for each in totals]),
         (Column("Time in no bin", "%", 1), [f.outside_pct if f else None for f in figures]),
-        (Column("Mean from no bin", "%", 1), [f and f.outside_speed_pct for f in figures]),
-        (Column("Extended", "%", 2), [f and f.extended_u_pct for f in figures]),
+        (Column("Mean from no bin", "%", 1), [f.outside_speed_pct if f else None for f in figures]),
+        (Column("Extended", "%", 2), [f.extended_u_pct if f else None for f in figures]),
         (Column("Data in the bins", "h", 0), [each.hours for each in found]),
     ]
     if result.kind != "deployment":
