@@ -171,3 +171,21 @@ def test_a_bad_record_is_named_and_nothing_is_stored(owner, at):
         [error] = answer(sent, 400)["errors"]
         assert error["field"] == f"records.1.{field}" and cause in error["message"]
     assert not Upload.objects.exists()
+
+
+def test_the_raw_series_is_the_same_from_a_cached_join_and_a_damaged_one(
+    cast, owner, run_jobs, settings
+):
+    deployment, days = cast.new_trial(reference=None), range(1, 14)
+    for day in days:
+        cast.upload("device", wind_csv(f"2024-03-{day:02}", days=1), deployment)
+        if day >= 12:
+            run_jobs()
+    at = f"trials/{deployment.pk}/runs/"
+    address = f"{at}{owner.listed(at)[0]}/series/?side=device"
+    streamed = content_of(owner.get(address))
+    assert pd.read_csv(io.BytesIO(streamed)).equals(pd.read_csv(io.BytesIO(wind_csv(days=13))))
+    joins = list(settings.CACHE_DIR.iterdir())
+    for join in joins:
+        join.write_bytes(join.read_bytes()[:-9])
+    assert joins and content_of(owner.get(address)) == streamed

@@ -11,6 +11,7 @@ from click.testing import CliRunner
 
 import moorline
 from moorline.cli import main
+from tests.cast import wind_csv
 
 RECORDS = """time,speed@98,direction@98,ti@98,speed@198,direction@198,ti@198,temperature
 2024-03-01T00:00:00Z,4,340,0.1,9,0,0.2,5
@@ -108,6 +109,20 @@ def test_task_43s_metadata_do_not_correct_the_cleaned_series_again(trial):
         None,
     }
     assert station["vertical_profiler_properties"][0]["device_orientation_deg"] == 0
+
+
+def test_filled_records_are_flagged_and_counted(tmp_path):
+    lines = wind_csv(days=40, heights=(100, 200)).splitlines(keepends=True)
+    (tmp_path / "own.csv").write_bytes(b"".join(lines[:145] + lines[289:]))
+    (tmp_path / "sister.csv").write_bytes(wind_csv(days=40, slope=1.1, heights=(100, 200)))
+    (tmp_path / "sister.toml").write_text('device.files = ["sister.csv"]')
+    (own := tmp_path / "own.toml").write_text(
+        'device.files = ["own.csv"]\nfill.trial = "sister.toml"'
+    )
+    frame = moorline.cleaned_series(own, 150)
+    filled = frame[frame["flag@150"] == "filled"]["speed@150"]
+    assert (len(filled), filled.mean()) == pytest.approx((144, 9.5), abs=1e-3)
+    assert "5,760 records (144 filled from a sister buoy)" in frame.attrs["notes"][-1]
 
 
 def test_a_height_that_cannot_be_given_is_refused_and_nothing_is_written(trial):

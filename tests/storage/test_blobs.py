@@ -157,3 +157,10 @@ def test_a_file_can_be_written_where_a_folder_cannot_be_listed(outer_mode, inner
         finally:
             os.seteuid(user)
         assert path.read_bytes() == b"abc"
+
+
+def test_a_removed_file_is_missing_and_may_be_removed_again(overwrite):
+    blobs.store(b"abc")
+    blobs.remove(ABC)
+    blobs.remove(ABC)
+    assert blobs.fault_of(ABC) == "missing"
