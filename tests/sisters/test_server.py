@@ -135,7 +135,9 @@ def test_each_unit_has_its_own_calibration_and_checks(cast):
     owner.submit("units/", swap | {"calibration": trial.pk})
     assert "two units overlap" in owner.submit("units/", swap | {"end": ""}).text
     last = {"unit": cast.unit.pk, "start": swap["end"], "calibration": private.pk}
-    assert Caller(cast.owner).post(f"trials/{own.pk}/units/", last, format="json").status_code == 201
+    assert (
+        Caller(cast.owner).post(f"trials/{own.pk}/units/", last, format="json").status_code == 201
+    )
     sisters.link_sister(own, sister, fill=True, by=cast.owner)
 
     result = result_of(own)
@@ -159,6 +161,8 @@ def test_each_unit_has_its_own_calibration_and_checks(cast):
     known = {"bins": [row()], "uncertainty": {"reference": {"constant_pct": 3}}}
     campaigns.update_settings(trial, known, by=cast.owner)
     scatter_ms = row()["deviation_std_ms"] / math.sqrt(row()["n"])
-    assert result_of(own).units[1].heights[0].yield_figure.u_ms == approx(math.hypot(0.3, scatter_ms))
+    assert result_of(own).units[1].heights[0].yield_figure.u_ms == approx(
+        math.hypot(0.3, scatter_ms)
+    )
     chain.revoke(grant, by=cast.outsider)
     assert result_of(own).wind[0].u_pct is None

@@ -52,7 +52,11 @@ def test_gaps_are_filled_by_the_ratio_of_the_concurrent_means(write):
     assert [each.n for each in result.wind] == [1440] * 3
 
     assert result.sister.unfilled == alone.wind
-    assert (result.heights, result.gaps, result.verdict) == (alone.heights, alone.gaps, alone.verdict)
+    assert (result.heights, result.gaps, result.verdict) == (
+        alone.heights,
+        alone.gaps,
+        alone.verdict,
+    )
     series = clean(outcome.comparison)
     for height_m in (100, 110, 120):
         assert series.at(height_m).filled.nonzero()[0].tolist() == list(range(288, 432))
