@@ -67,8 +67,9 @@ def report(own: Series, sister: Series) -> None:
     for height_m, found in rows.groupby("height_m"):
         error, stated = found.error_pct.abs(), found.u_ratio_pct
         print(
-            f"{height_m} m: error {np.sqrt(np.mean(error**2)):.2f} % rms, at most {error.max():.2f} "
-            f"%; the ratio's uncertainty {stated.mean():.2f} %; of {len(found)} months, "
+            f"{height_m} m: error {np.sqrt(np.mean(error**2)):.2f} % rms, "
+            f"at most {error.max():.2f} %; the ratio's uncertainty {stated.mean():.2f} %; "
+            f"of {len(found)} months, "
             f"{sum(error < stated)} lie within it and {sum(error < 2 * stated)} within twice it"
         )
 
