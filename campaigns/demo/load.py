@@ -10,6 +10,7 @@ from campaigns.demo.builder import DemoBuilder
 from campaigns.demo.chain import load_chain
 from campaigns.demo.maturity import load_maturity
 from campaigns.demo.running_fleet import load_running_fleet
+from campaigns.demo.sisters import load_sisters
 from campaigns.demo.trials import load_trials
 from campaigns.demo.turbulence import load_turbulence
 from campaigns.trials.validation import as_input_error
@@ -28,7 +29,14 @@ def load_demo() -> dict[str, str]:
     password = secrets.token_urlsafe(9)
     with as_input_error("the demo"):
         demo = DemoBuilder(password)
-        for load in (load_maturity, load_chain, load_turbulence, load_trials, load_running_fleet):
+        for load in (
+            load_maturity,
+            load_chain,
+            load_turbulence,
+            load_sisters,
+            load_trials,
+            load_running_fleet,
+        ):
             load(demo)
     demo.run_jobs()
     audit.record(_LOADED, demo.developer_org, by=None)

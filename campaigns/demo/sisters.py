@@ -25,7 +25,7 @@ def load_sisters(demo: DemoBuilder) -> None:
     north = demo.campaign(_settings("north", 1.9, outage), first, site, device=both.device.frame)
     south = demo.campaign(_settings("south", 2.1), second, site, device=both.reference.frame)
     swap = UnitPeriod(campaign=north, unit=spare, start=_SWAPPED, constant_pct=2.4, source=_SOURCE)
-    save_period(swap, by=demo.developer, reason="R-01 was towed in for repair")
+    save_period(swap, by=None, reason="R-01 was towed in for repair")
     link_sister(north, south, fill=True, by=demo.developer)
 
 

@@ -32,11 +32,11 @@ _PARENT: dict[type[FleetRow], str] = {
     Sensor: "reference",
     Obstacle: "reference",
 }
-_FIXED_ONCE_USED: dict[type[FleetRow], tuple[str, tuple[str, ...]]] = {
+_FIXED_ONCE_USED: dict[type[FleetRow], tuple[tuple[str, ...], tuple[str, ...]]] = {
     # Otherwise evidence could move between types, or a maker could disown a type and sign it.
-    DeviceType: ("units__campaigns", ("maker", "kind", "lidar_model")),
-    Unit: ("campaigns", ("device_type",)),
-    Reference: ("campaigns", ("kind",)),
+    DeviceType: (("units__campaigns",), ("maker", "kind", "lidar_model")),
+    Unit: (("campaigns", "periods"), ("device_type",)),
+    Reference: (("campaigns",), ("kind",)),
 }
 
 
@@ -147,11 +147,11 @@ def _check_one_lidar_aboard(fit: LidarFit) -> None:
 def _check_fixed_fields(row: FleetRow, old: FleetRow, by: User | None, reason: str) -> None:
     if _keeper(row).pk != _keeper(old).pk:
         raise ValidationError({_PARENT[type(row)]: "This cannot change. Add a new record."})
-    use, names = _FIXED_ONCE_USED.get(type(row), ("", ()))
+    uses, names = _FIXED_ONCE_USED.get(type(row), ((), ()))
     for name in names:
         changed = getattr(old, name) not in ("", getattr(row, name))
-        used = type(row).objects.filter(pk=row.pk, **{f"{use}__isnull": False})
-        if not changed or not used.exists():
+        used = (type(row).objects.filter(pk=row.pk, **{f"{use}__isnull": False}) for use in uses)
+        if not changed or not any(each.exists() for each in used):
             continue
         refusal = "This cannot change once a campaign has used it."
         if name != "maker":

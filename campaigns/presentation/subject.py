@@ -35,8 +35,8 @@ class Subject:
     @property
     def simulated(self) -> bool:
         """Also if only a calibration that it rests on is."""
-        earlier = self.result.chain.upstream if self.result.chain else None
-        return self.result.simulated or bool(earlier and earlier.simulated)
+        earlier = self.result.handed_down.values()
+        return self.result.simulated or any(each.simulated for each in earlier)
 
     @property
     def main_m(self) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from campaigns.analysis import wording
 from campaigns.analysis.result.trial import Result
-from campaigns.presentation import gaps
+from campaigns.presentation import gaps, sister, units
 from campaigns.presentation.health import alarm_lines
 from campaigns.presentation.render.to_terminal import table_lines
 from campaigns.presentation.shortfalls import failures, judged_checks, undecided
@@ -48,12 +48,22 @@ def describe_result(result: Result) -> Iterator[str]:
         yield from ("", f"TI verdict: {ti}")
     yield from _gaps(result)
     yield from _wind(result)
+    yield from _other_buoys(result)
     yield from _uncertainty(result)
 
 
 def _wind(result: Result) -> Iterator[str]:
     if result.kind == "deployment" and result.wind:
         table = by_height(result.wind).without(*_NO_ROOM_FOR)
+        yield from ("", table.title, *table_lines(table))
+
+
+def _other_buoys(result: Result) -> Iterator[str]:
+    tables = [units.by_height(result)] if result.units else []
+    if found := result.sister:
+        tables.append(sister.comparison(found))
+        tables += [sister.filling_by_height(found, result.wind)] if found.unfilled else []
+    for table in (each for each in tables if each.rows):
         yield from ("", table.title, *table_lines(table))
 
 

@@ -102,6 +102,7 @@ class Unit(models.Model):
     KEEPERS = ("owner",)
     READERS = (
         PARTICIPANTS,
+        "periods__campaign__participants__organisation",
         f"references__{PARTICIPANTS}",
         f"fitted_to__buoy__{PARTICIPANTS}",
     )
