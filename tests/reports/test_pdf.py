@@ -233,7 +233,7 @@ def test_a_deployments_report_has_no_comparison(deployment):
     text = reading.text(render_pdf(document(deployment)))
     assert "Stage 2 availability" in text and "regression" not in text
     assert "This report does not check the unit's verifications" in text
-    assert row_after(text, "Wind speed by height", "100")[:2] == [55 * 144, 9.5]
+    assert f"9.5000 m/s over {55 * 144:,} records" in text
 
 
 @pytest.mark.parametrize(("month", "share", "word"), [(3, "100.0", "Pass"), (4, "80.0", "Fail")])
