@@ -103,7 +103,7 @@ def _reservations(result: Result, floating: bool) -> Iterator[str]:
         h.height_m for h in judged if not (h.uncertainty and h.uncertainty.yield_figure)
     ]:
         yield f"This report gives no uncertainty for a yield study at {heights_text(lacking)}."
-    yield "The finding presumes a trusted reference, and does not cover turbulence intensity."
+    yield "The finding presumes a trusted reference, and covers neither turbulence nor extremes."
     if floating:
         yield "How much weight the data may carry also depends on the stage of the unit's type."
 

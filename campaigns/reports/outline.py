@@ -30,8 +30,7 @@ def printed_sections(document: Document) -> list[Section]:
             if main and isinstance(main[0], str):
                 main[0] += f" Appendix {ascii_uppercase[len(appendices)]} gives further detail."
             appendices.append(replace(section, blocks=detail, appendix=True))
-        if not section.appendix:
-            body += _with_additions(replace(section, blocks=main), document)
+        body += _with_additions(replace(section, blocks=main, appendix=False), document)
     own = Section("Further material", [], appendix=True, key="appendix")
     return [s for s in (*body, *appendices, *_with_additions(own, document)) if s.blocks]
 

@@ -12,6 +12,7 @@ from campaigns.readers.columns.signals import CATALOGUE
 Reword = Callable[[str], str]
 
 _COLUMN = re.compile(r"(?<![\w@.-])([a-z_]+)@(\d+(?:\.\d+)?)(?::([\w-]+))?")
+_LONG_LIST = re.compile(r"((?:'[^']+', ){3})((?:'[^']+', ){3,}'[^']+')")
 _STAGES = {
     r"^Stage 2(?= (?:limit|avail|monthly)|,|$)": "Minimum",
     r"^Stage 3(?= (?:limit|avail|monthly)|,|$)": "Best practice",
@@ -24,6 +25,7 @@ _STAGES = {
     r"Stage 3": "the best-practice criteria",
     r"the limits of both stages": "the minimum and best-practice limits",
     r"fails a stage": "fails",
+    r", and the result is no evidence for a stage": "",
 }
 _VERBATIM = ("Reason", "Verifier", "Campaign", "File")
 """The columns that hold what a user wrote."""
@@ -51,8 +53,22 @@ def without_stages(text: str) -> str:
     return text
 
 
+def _shortened(text: str) -> str:
+    """A long list of a file's quoted column names keeps its first three."""
+
+    def first_three(found: re.Match[str]) -> str:
+        others = found[2].count("'") // 2
+        return f"{found[1].removesuffix(', ')} and {others} more"
+
+    return _LONG_LIST.sub(first_three, text)
+
+
 def wording_for(*, floating: bool) -> Reword:
-    return columns_in_words if floating else lambda text: without_stages(columns_in_words(text))
+    def say(text: str) -> str:
+        text = columns_in_words(_shortened(text))
+        return text if floating else without_stages(text)
+
+    return say
 
 
 def reworded(block: Block, say: Reword) -> Block:

@@ -15,13 +15,13 @@ from campaigns.errors import InputError
 from campaigns.presentation.blocks import Picture
 from campaigns.readers.files.originals import from_bytes
 from campaigns.reports import images
-from campaigns.reports.authored import APPENDICES, PLACES, Site
+from campaigns.reports.authored import APPENDICES, PLACES, Addition, Site
 from campaigns.reports.conclusion import proposed_conclusion
 from campaigns.reports.details import ReportDetails
 from campaigns.reports.outline import printed_sections
 from campaigns.reports.pdf import render_pdf
 from campaigns.reports.report_table import read_details
-from campaigns.reports.wording import columns_in_words
+from campaigns.reports.wording import columns_in_words, wording_for
 from kpis.faults.bearings import bearing_and_distance
 from tests.cast import wind_csv
 from tests.needs import sample
@@ -147,6 +147,18 @@ def test_column_keys_become_words_and_addresses_stay():
         "Wind speed at 80 m (N) differs from wind direction at 77.5 m; "
         "write to speed@example.org or me@4.org"
     )
+
+
+def test_a_long_list_of_a_files_columns_is_cut_short():
+    text = f"It leaves out {', '.join(map(repr, 'abcdefgh'))}."
+    assert wording_for(floating=True)(text) == "It leaves out 'a', 'b', 'c' and 5 more."
+
+
+def test_an_addition_is_printed_at_every_place_even_one_with_no_section():
+    added = tuple(Addition(place=place, text=f"After {place}") for place in PLACES)
+    sections = printed_sections(document(analysed(), ReportDetails(additions=added, appendices=())))
+    texts = [block for section in sections for block in section.blocks if isinstance(block, str)]
+    assert {each.text for each in added} <= set(texts)
 
 
 def test_a_bearing_from_two_positions():
