@@ -91,7 +91,8 @@ class World(api.World):
     def _placed(self):
         """Task 43 needs a position."""
         self.owner.patch(f"sites/{self.ids['site']}/", {"latitude": 54, "longitude": 6})
-        # A bundle holds the site's position, so it is made anew.
+        # A signature and a bundle hold the position, so both are taken anew.
+        self.seen = self.owner.read(f"trials/{self.ids['trial']}/review/")["sha256"]
         self.add("_", "trials/{trial}/exports/", {"kind": "bundle.zip"})
         run_pending()
         trial = self.campaign("trial")
