@@ -2,6 +2,7 @@
 
 import io
 from contextlib import contextmanager
+from datetime import UTC, datetime
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
@@ -25,6 +26,7 @@ from tests.turbulence import planted
 from tests.uncertainty.server import certificate
 
 WEEK = ("2024-03-01", "2024-03-08")
+RUNNING_TO = datetime(2100, 1, 1, tzinfo=UTC)
 HOURS = {"start": "2024-03-02T08:00:00Z", "end": "2024-03-02T14:00:00Z"}
 BUDGET = {"uncertainty": {"separation_m": 0, "reference": {"constant_pct": 2.0}}}
 PAPER = {"kind": "published_report", "title": "Paper", "issuer": "Lab", "issued": "2024-12-01"}
@@ -186,7 +188,7 @@ class World:
         self.add("ruling", "trials/{deployment}/rulings/", ruling, self.verifier)
         records = {"wind": SCENARIO.vectors(), "motion": SCENARIO.motion()}
         files = {role: file(as_csv(frame).encode()) for role, frame in records.items()}
-        self.ids["moving"] = self.cast.new_trial("Moving").pk
+        self.ids["moving"] = self.cast.new_trial("Moving", end=RUNNING_TO).pk
         sent = self.add("compensation", "trials/{moving}/compensations/", files)
         self.ids["motion_file"] = sent["files"][0]["id"]
 
@@ -219,7 +221,7 @@ class World:
         self.seen = self.owner.read(f"trials/{self.ids['trial']}/review/")["sha256"]
 
     def _alarm(self):
-        """Planted, since no campaign here is running. An analysis of the trial will clear it."""
+        """Planted, since no campaign here has recent data. An analysis of the trial will clear it."""
         since, until = "2024-03-05T08:00:00Z", "2024-03-05T14:00:00Z"
         times = {"since": since, "until": until, "raised_at": until}
         adrift = Alarm.objects.create(
