@@ -221,7 +221,7 @@ class World:
         self.seen = self.owner.read(f"trials/{self.ids['trial']}/review/")["sha256"]
 
     def _alarm(self):
-        """Planted, since no campaign here has recent data. An analysis of the trial will clear it."""
+        """Planted, since no campaign here has recent data. The next analysis clears it."""
         since, until = "2024-03-05T08:00:00Z", "2024-03-05T14:00:00Z"
         times = {"since": since, "until": until, "raised_at": until}
         adrift = Alarm.objects.create(
