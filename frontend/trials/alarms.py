@@ -28,4 +28,4 @@ def act(request: HttpRequest, pk: int, alarm_pk: int) -> HttpResponse:
         else:
             services.acknowledge(alarm, note, by=trial.user)
             messages.success(request, f"“{alarm.label}” of {trial.campaign} is acknowledged.")
-    return redirect("home") if "from_board" in request.POST else redirect("trial-health", pk)
+    return redirect("home") if request.POST.get("back") == "board" else redirect("trial-health", pk)
