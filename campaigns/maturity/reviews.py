@@ -217,7 +217,8 @@ class CampaignReview(Review):
 
     def signed(self, step: ReviewStep) -> SignedRun:
         then = read_snapshot(step.snapshot)
-        return SignedRun(**vars(super().signed(step)), text=then.report, documents=then.documents)
+        bound = {"text": then.report, "documents": then.documents, "run_sha256": then.run_sha256}
+        return SignedRun(**vars(super().signed(step)) | bound)
 
     @cached_property
     def _facts(self) -> Snapshot:

@@ -17,6 +17,7 @@ class SignedRun(Signed):
 
     text: SignedText | None = None
     documents: tuple[Paper, ...] = ()
+    run_sha256: str = ""
 
 
 class Signature(Strict):
@@ -27,6 +28,7 @@ class Signature(Strict):
     signed_at: UtcTime
     statement: str = ""
     sha256: str = Field("", description="The digest of what was signed.")
+    run_sha256: str = Field("", description="Of the run's settings, input hashes and results.")
     declared: bool = False
     changed_since: tuple[str, ...] = Field((), description="In the campaign, not in these figures.")
 
@@ -38,6 +40,7 @@ class Signature(Strict):
             signed_at=signed.signed_at,
             statement=signed.statement,
             sha256=signed.sha256,
+            run_sha256=signed.run_sha256 if isinstance(signed, SignedRun) else "",
             changed_since=signed.changed_since,
         )
 

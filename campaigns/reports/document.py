@@ -1,4 +1,4 @@
-"""A whole report, apart from how it looks. The PDF and the workbook both render this."""
+"""A whole report, apart from how it looks. The PDF, Word copy and workbook render this."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field

@@ -11,26 +11,34 @@ from campaigns.presentation.subject import Subject
 from campaigns.reports.bundle.contents import write_bundle
 from campaigns.reports.campaign_report import campaign_report
 from campaigns.reports.details import ReportDetails
-from campaigns.reports.paired_records import paired_records
+from campaigns.reports.paired_records import records_csv, write_tables
 from campaigns.reports.pdf import render_pdf
-from campaigns.reports.workbook import write_workbook
+from campaigns.reports.workbook_size import has_records_apart
 
 
 def write_outputs(
-    folder: Path, outcome: Outcome, details: ReportDetails | None = None
+    folder: Path, outcome: Outcome, details: ReportDetails | None = None, *, docx: bool = False
 ) -> list[Path]:
     """Write the result, the report, the workbook and the bundle, and return their paths.
 
-    Files from an earlier run are replaced only once all four new ones are complete.
+    A large workbook's records go into records.csv, and `docx` adds the Word copy.
+    Files from an earlier run are replaced only once all new ones are complete.
     """
     stated, result = details or ReportDetails(), outcome.result
-    document = campaign_report(Subject(outcome.case.settings, result, outcome.comparison), stated)
+    subject = Subject(outcome.case.settings, result, outcome.comparison)
+    document = campaign_report(subject, stated)
     writers: dict[str, Callable[[BinaryIO], object]] = {
         "result.json": lambda f: f.write(result.model_dump_json(indent=2).encode() + b"\n"),
         "report.pdf": lambda f: f.write(render_pdf(document)),
-        "tables.xlsx": lambda f: write_workbook(document, paired_records(outcome.comparison), f),
+        "tables.xlsx": lambda f: write_tables(document, subject, f),
         "bundle.zip": lambda f: write_bundle(outcome.case, result, stated, f),
     }
+    if has_records_apart(result):
+        writers["records.csv"] = lambda f: f.writelines(records_csv(subject))
+    if docx:
+        from campaigns.reports.word import write_word  # few runs need python-docx
+
+        writers["report.docx"] = lambda f: write_word(document, f)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".moorline-", dir=folder) as unfinished:

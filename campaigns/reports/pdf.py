@@ -1,36 +1,15 @@
 """A document as PDF. Every word reaches Typst as JSON data, so none is ever read as markup."""
 
-import hashlib
 import json
 import logging
-import math
-import re
-from collections.abc import Iterable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import typst
 
-from campaigns.analysis.version import VERSION
-from campaigns.presentation.blocks import (
-    Banner,
-    Block,
-    Bullets,
-    Facts,
-    Heading,
-    Picture,
-    Table,
-    is_empty,
-    plain,
-)
-from campaigns.presentation.plot import Panels, Plot
-from campaigns.presentation.render.to_svg import MOST_PANELS, svg
 from campaigns.reports.document import Document
 from campaigns.reports.fonts import typefaces_for
-from campaigns.reports.images import suffix_of
-from campaigns.reports.outline import is_printed, printed_sections
-from campaigns.reports.table_layout import lay_out
+from campaigns.reports.printing import printed_block, printed_content
 
 TEMPLATE = Path(__file__).with_name("report.typ")
 logger = logging.getLogger(__name__)
@@ -39,102 +18,16 @@ logger = logging.getLogger(__name__)
 def render_pdf(document: Document) -> bytes:
     with TemporaryDirectory(prefix="moorline-report-") as name:
         folder = Path(name)
-        content = _content(document, folder)
+        content = printed_content(document, folder)
         drawn = "".join(path.read_text("utf-8") for path in folder.glob("*.svg"))
         typefaces = typefaces_for(json.dumps(content, ensure_ascii=False) + drawn)
         content["fonts"] = typefaces.families
         if typefaces.warning:
             logger.warning(typefaces.warning)
-            content["summary"].append(_block(typefaces.warning))
+            content["summary"].append(printed_block(typefaces.warning))
         (folder / "report.json").write_text(json.dumps(content))
         (folder / "report.typ").write_bytes(TEMPLATE.read_bytes())
         compiler = typst.Compiler(folder / "report.typ", root=folder, font_paths=typefaces.fonts)
         pdf = compiler.compile(format="pdf", pdf_tags=False)
     assert isinstance(pdf, bytes)
     return pdf
-
-
-def _content(document: Document, folder: Path) -> dict[str, Any]:
-    details = document.details
-    if details.logo:
-        (folder / "logo.png").write_bytes(details.logo)
-    sections = [
-        {
-            "title": plain(section.title),
-            "appendix": section.appendix,
-            "blocks": list(_blocks(section.blocks, folder)),
-        }
-        for section in printed_sections(document)
-    ]
-    return {
-        "kind": document.kind,
-        "title": _line(document.title, 200),
-        "short_title": _line(document.title, 64),
-        "number": _line(details.number, 60),
-        "issue": f"Issue {_line(details.issue, 20)}" if details.issue else "",
-        "issuer": _line(details.issuer, 200),
-        "as_of": f"As of {document.as_of}" if document.as_of else "",
-        "logo": bool(details.logo),
-        "labels": document.labels,
-        "software": f"Moorline {VERSION}",
-        "contents": document.contents,
-        "summary": list(_blocks(document.summary, folder)),
-        "control": list(_blocks(document.control, folder)),
-        "sections": sections,
-    }
-
-
-def _line(text: str, longest: int) -> str:
-    line = " ".join(plain(text).split())
-    return line if len(line) <= longest else line[: longest - 1] + "…"
-
-
-def _blocks(blocks: Iterable[Block], folder: Path) -> Iterator[dict[str, Any]]:
-    for block in filter(is_printed, blocks):
-        if isinstance(block, Picture):
-            yield _picture(block, folder)
-        elif isinstance(block, Plot):
-            yield _figure(block.title, [block], folder)
-        elif isinstance(block, Panels):
-            plots = [plot for plot in block.plots if not is_empty(plot)]
-            size = math.ceil(len(plots) / math.ceil(len(plots) / MOST_PANELS))
-            for at in range(0, len(plots), size):
-                title = f"{block.title} (continued)" if at else block.title
-                yield _figure(title, plots[at : at + size], folder)
-        else:
-            yield _block(block)
-
-
-def _figure(title: str, plots: list[Plot], folder: Path) -> dict[str, Any]:
-    name = f"figure-{len(list(folder.glob('*.svg')))}.svg"
-    (folder / name).write_bytes(svg(plots))
-    sentences = (each for plot in plots for each in re.split(r"(?<=\.) ", plot.note) if each)
-    note = " ".join(dict.fromkeys(sentences))
-    return {"kind": "figure", "title": plain(title), "note": plain(note), "file": name}
-
-
-def _picture(picture: Picture, folder: Path) -> dict[str, Any]:
-    suffix = suffix_of(picture.content)
-    name = f"{hashlib.sha256(picture.content).hexdigest()}.{suffix}"
-    (folder / name).write_bytes(picture.content)
-    kind = "figure" if suffix == "svg" else "picture"
-    return {"kind": kind, "title": plain(picture.caption), "note": "", "file": name}
-
-
-def _block(block: Block) -> dict[str, Any]:
-    match block:
-        case str():
-            return {"kind": "paragraph", "text": plain(block)}
-        case Heading(text):
-            return {"kind": "heading", "text": plain(text)}
-        case Bullets(items):
-            return {"kind": "bullets", "items": [plain(item) for item in items]}
-        case Facts(rows):
-            return {"kind": "facts", "rows": [[plain(text) for text in row] for row in rows]}
-        case Banner(text, outcomes):
-            return {"kind": "banner", "text": plain(text), "outcomes": list(outcomes)}
-        case Table(title=title, note=note):
-            parts = lay_out(block)
-            layout = {"parts": parts, "lines": sum(part["lines"] for part in parts)}
-            return {"kind": "table", "title": plain(title), "note": plain(note)} | layout
-    raise TypeError(f"{type(block).__name__} is no block of text or figures")

@@ -45,9 +45,12 @@ class Records:
     note: str = ""
 
 
-def write_workbook(document: Document, records: Sequence[Records], target: BinaryIO) -> None:
+def write_workbook(
+    document: Document, records: Sequence[Records], target: BinaryIO, records_note: str = ""
+) -> None:
+    """`records_note` says where the records are, if not here."""
     shell = io.BytesIO()
-    book = _Book(shell, document)
+    book = _Book(shell, document, records_note)
     for table in document.tables():
         book.add_table(table)
     frames = {}
@@ -85,7 +88,7 @@ def _splice(
 
 
 class _Book:
-    def __init__(self, target: BinaryIO, document: Document) -> None:
+    def __init__(self, target: BinaryIO, document: Document, records_note: str) -> None:
         self.document = document
         self.book = xlsxwriter.Workbook(target, {"in_memory": True})
         self.book.set_properties({"title": plain(document.title)[:250]})
@@ -95,7 +98,8 @@ class _Book:
         self.index.set_column(1, 1, 110)
         self._title(self.index, f"{document.kind}: {document.title}", f"Moorline {VERSION}")
         self.row = HEADER_ROW
-        for label, text in _statements(document):
+        elsewhere = [("10-minute records", records_note)] if records_note else []
+        for label, text in (*_statements(document), *elsewhere):
             self.index.write_string(self.row, 0, plain(label), self.style(bold=True, valign="top"))
             self.index.write_string(self.row, 1, plain(text), self.style(text_wrap=True))
             self.row += 1

@@ -16,7 +16,7 @@ from campaigns.maturity.plain_data import attached_documents, deployment_checks,
 from campaigns.reports.months import month_starting
 from campaigns.trials import runs
 from campaigns.trials.exports import orders
-from campaigns.trials.exports.models import SERIES_FORMATS, Export
+from campaigns.trials.exports.models import PACKED_KINDS, SERIES_FORMATS, Export
 from campaigns.trials.models import Run
 from frontend.trials.frame import TrialPage
 
@@ -61,9 +61,9 @@ class RunFiles:
         if kind not in Export.Kind.values:
             raise Http404("There is no such file.")
         request = self.trial.request
+        if kind in PACKED_KINDS and self.run.trial_settings.bins:
+            raise Http404("A bin table has no series.")
         if kind in SERIES_FORMATS:
-            if self.run.trial_settings.bins:
-                raise Http404("A bin table has no series.")
             height = _height(request.POST.get("height") or request.GET.get("height"))
             return RunFile(self, Export.Kind(kind), height_m=height)
         if not (day := request.POST.get("month") or request.GET.get("month")):

@@ -9,6 +9,7 @@ from campaigns.maturity.permissions import may_follow
 from campaigns.maturity.reviews import CampaignReview
 from campaigns.reports.authored import APPENDICES, PLACES
 from campaigns.reports.months import reported_months
+from campaigns.reports.workbook_size import has_records_apart
 from campaigns.trials import permissions
 from campaigns.trials.exports import covers, monthly, orders, origins
 from campaigns.trials.exports.additions import additions_of
@@ -25,6 +26,10 @@ _OFFERS = {
         "PDF",
         "The verdict and conclusion on one page, then the evidence, caveats and inputs’ hashes.",
     ),
+    Export.Kind.WORD: (
+        "Word copy",
+        "The same report, to edit. Every page says that no signature covers it.",
+    ),
     Export.Kind.WORKBOOK: (
         "workbook",
         "Every table in Excel, unrounded, and each 10-minute record with the rule that removed it.",
@@ -32,6 +37,13 @@ _OFFERS = {
     Export.Kind.BUNDLE: (
         "bundle",
         "The original files, settings and result. With it, anyone can recompute the figures.",
+    ),
+}
+_RECORDS_APART = {
+    Export.Kind.WORKBOOK: ("workbook", "Every table in Excel, unrounded."),
+    Export.Kind.RECORDS: (
+        "CSV",
+        "Each 10-minute record with the rule that removed it. They are too many for the workbook.",
     ),
 }
 _SERIES = {
@@ -74,12 +86,13 @@ def _stated(cover: Cover, run: Run | None) -> Iterator[tuple[str, str]]:
 
 def _files(files: RunFiles, making: str | None) -> dict[str, Any]:
     run = files.run
-    items = [RunFile(files, kind) for kind in orders.kinds_for(run) if kind in _OFFERS]
+    offers = _OFFERS | _RECORDS_APART if has_records_apart(run.result) else _OFFERS
+    items = [RunFile(files, kind) for kind in orders.kinds_for(run) if kind in offers]
     awaited = files.named(making) if making else None
     return {
         "run": run,
         "signatures": covers.signatures_of(run, files.signature_of(run)),
-        "offers": [(item, *_OFFERS[item.kind]) for item in items],
+        "offers": [(item, *offers[item.kind]) for item in items],
         "report": items[0],
         "months": reported_months(run.result)[::-1],
         "issued": monthly.issued(files.trial.user, run.campaign),

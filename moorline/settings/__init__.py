@@ -203,6 +203,11 @@ CONTENT_SECURITY_POLICY = (
     "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
 
+# The seal on signed reports. The file is read at each use, so it can be renewed without a restart.
+
+SEAL_CERTIFICATE = text("MOORLINE_SEAL_CERTIFICATE")
+SEAL_PASSWORD = text("MOORLINE_SEAL_PASSWORD")
+
 # Limits
 
 MAX_UPLOAD_BYTES = int(number("MOORLINE_MAX_UPLOAD_MB", 1024) * 2**20)

@@ -1,4 +1,4 @@
-"""The pages, the PDF, the workbook and the terminal say the same."""
+"""The pages, the PDF, the Word copy, the workbook and the terminal say the same."""
 
 import io
 import json
@@ -15,6 +15,7 @@ from campaigns.reports.authored import APPENDICES
 from campaigns.reports.campaign_report import campaign_report
 from campaigns.reports.details import ReportDetails
 from campaigns.reports.pdf import render_pdf
+from campaigns.reports.word import write_word
 from campaigns.reports.workbook import write_workbook
 from campaigns.trials import runs
 from campaigns.trials.services import campaigns
@@ -31,7 +32,7 @@ ADDED = {"direction/#difference": ["Mean in 10°"]}
 
 
 def outputs(cast):
-    """The newest run's result, its PDF's text, and its workbook's sheets by their titles."""
+    """The newest run's result, its PDF's text, its workbook's sheets by title, and its document."""
     run = runs.run_for(cast.owner, cast.trial)
     subject = Subject(run.trial_settings, run.result, runs.comparison(run))
     document, workbook = (
@@ -40,7 +41,7 @@ def outputs(cast):
     )
     write_workbook(document, [], workbook)
     sheets = {sheet[0][0]: sheet for sheet in reading.sheets(workbook.getvalue()).values()}
-    return run.result, reading.text(render_pdf(document)), sheets
+    return run.result, reading.text(render_pdf(document)), sheets, document
 
 
 def tables_on(page):
@@ -68,9 +69,13 @@ def shows(text, value):
     return text == f"{value:%Y-%m-%d %H:%M}"
 
 
-def test_each_shared_table_reads_alike_on_the_page_in_the_pdf_and_in_the_workbook(cast, run_jobs):
+def test_each_shared_table_reads_alike_on_the_page_in_the_pdf_in_word_and_in_the_workbook(
+    cast, run_jobs
+):
     reader = read_simulated_trial(cast, run_jobs)
-    _, pdf, sheets = outputs(cast)
+    _, pdf, sheets, document = outputs(cast)
+    write_word(document, word := io.BytesIO())
+    in_word = re.sub("[✓△✗○]", "", reading.squeezed(reading.word_text(word.getvalue())))
     printed = re.sub("[✓△✗○]", "", reading.squeezed(pdf))
     shared = set()
     for tab in (*TABS, "gaps/"):
@@ -89,6 +94,7 @@ def test_each_shared_table_reads_alike_on_the_page_in_the_pdf_and_in_the_workboo
                 alike = (r for r in stored if all(map(shows, row, (r[h] for h in headings))))
                 assert any(alike), (title, row)
                 assert not in_pdf or reading.squeezed("".join(row)) in printed, (title, row)
+                assert not in_pdf or reading.squeezed("".join(row)) in in_word, (title, row)
     assert shared >= {
         *("Figures against their limits", "Records removed", "Overall availability"),
         *("Monthly system availability", "Monthly data availability", "Monthly slope"),
@@ -122,7 +128,7 @@ def test_a_new_kpi_needs_one_catalogue_entry_and_one_formula(cast, monkeypatch):
     campaigns.update_settings(cast.trial, {"criteria": profile}, by=cast.owner)
     # Planted: −1.23 %. Its size fails Stage 3, which one decimal would hide.
     cast.analyse(slope=0.9877)
-    result, pdf, sheets = outputs(cast)
+    result, pdf, sheets, _ = outputs(cast)
     assert (result.verdict.stage2, result.verdict.stage3) == ("pass", "fail")
     reader = Reader(cast.owner, cast.trial)
     summary = reader.open()

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from xml.etree import ElementTree
 
 from PIL import Image
 from pypdf import PdfReader
@@ -17,6 +18,11 @@ def pages(pdf):
 
 def text(pdf):
     return " ".join(pages(pdf))
+
+
+def word_text(docx):
+    body = ElementTree.fromstring(members(docx)["word/document.xml"])
+    return "".join(each.text or "" for each in body.iterfind(".//{*}t"))
 
 
 def squeezed(words):

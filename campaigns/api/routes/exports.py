@@ -24,7 +24,7 @@ from campaigns.storage import blobs
 from campaigns.storage.errors import BlobLost
 from campaigns.trials import permissions, runs
 from campaigns.trials.exports import covers, imports, monthly, orders, origins
-from campaigns.trials.exports.models import SERIES_FORMATS, Cover, Export, MonthlyReport
+from campaigns.trials.exports.models import PACKED_KINDS, Cover, Export, MonthlyReport
 from campaigns.trials.lineage import lineage
 from campaigns.trials.models import Campaign, Purpose
 from campaigns.trials.services.importing import Names
@@ -64,7 +64,7 @@ class Exports(OfRuns[Export]):
         },
     )
     def create(self, request: Request, trial_id: int) -> Response:
-        """Order a report, a workbook, an evidence bundle or the device's cleaned series.
+        """Order a report as PDF or Word, a workbook, its records, a bundle or the cleaned series.
 
         Each is made once. Send the same order again to learn whether it is ready.
         """
@@ -94,7 +94,7 @@ class Exports(OfRuns[Export]):
 
     def _order(self, wanted: Values) -> Values:
         run = self.run(wanted.get("run"))
-        holds_chain = wanted["kind"] not in SERIES_FORMATS
+        holds_chain = wanted["kind"] not in PACKED_KINDS
         if holds_chain and self.token_trial_id is not None and lineage(self.user, run).earlier:
             raise PermissionDenied(
                 "It holds stage one or the sister too, but this token is for one trial."

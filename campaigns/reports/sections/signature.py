@@ -35,6 +35,7 @@ def _facts(each: Signature) -> Facts:
         ("On", f"{moment(each.signed_at)} UTC"),
         ("Statement", each.statement),
         ("SHA-256 of what was signed", each.sha256),
+        ("SHA-256 of the run", each.run_sha256),
         ("Changed since", "\n".join(each.changed_since)),
         ("Caution", DECLARED if each.declared else ""),
     )

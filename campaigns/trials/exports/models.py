@@ -80,7 +80,9 @@ class Export(models.Model):
 
     class Kind(models.TextChoices):
         REPORT = "report.pdf", "Report"
+        WORD = "report.docx", "Word copy"
         WORKBOOK = "tables.xlsx", "Workbook"
+        RECORDS = "records.csv", "Records"
         BUNDLE = "bundle.zip", "Evidence bundle"
         CSV = "cleaned.csv", "Cleaned series"
         WINDOGRAPHER = "windographer.txt", "Cleaned series for Windographer"
@@ -95,6 +97,12 @@ class Export(models.Model):
     earlier_runs = models.JSONField(default=list, help_text="The ids of those that it discloses.")
     details = models.JSONField()
     logo = BlobField(blank=True)
+    seal = models.CharField(
+        max_length=64, blank=True, editable=False, help_text="The digest of its certificate's file."
+    )
+    ordered_by = models.ForeignKey(
+        "accounts.User", models.SET_NULL, null=True, editable=False, related_name="+"
+    )
     job = models.ForeignKey("jobs.Job", models.SET_NULL, null=True, related_name="+")
     file = BlobField(blank=True)
     packed = models.CharField(
@@ -121,6 +129,9 @@ SERIES_FORMATS: dict[str, str] = {
     Export.Kind.TASK43: "task43",
 }
 """The kinds that hold the cleaned series, each with the name of its format."""
+
+PACKED_KINDS = (*SERIES_FORMATS, Export.Kind.RECORDS)
+"""Those that hold only the run's own records. They are kept compressed, and expire."""
 
 
 class MonthlyReport(models.Model):

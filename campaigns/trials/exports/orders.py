@@ -23,7 +23,8 @@ from campaigns.reports.series.formats import height_for
 from campaigns.storage import blobs
 from campaigns.trials import runs
 from campaigns.trials.exports.covers import details_of, shown_cover
-from campaigns.trials.exports.models import SERIES_FORMATS, Export
+from campaigns.trials.exports.models import PACKED_KINDS, SERIES_FORMATS, Export
+from campaigns.trials.exports.sealing import seal_for
 from campaigns.trials.exports.series_files import unpacked
 from campaigns.trials.lineage import lineage
 from campaigns.trials.models import Run
@@ -32,6 +33,8 @@ from kpis.maturity.dossier import Paper
 EXPORT = "export"
 MEDIA_TYPES: dict[str, str] = {
     Export.Kind.REPORT: "application/pdf",
+    Export.Kind.WORD: "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+    Export.Kind.RECORDS: "text/csv",
     Export.Kind.WORKBOOK: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     Export.Kind.BUNDLE: "application/zip",
     Export.Kind.CSV: "text/csv",
@@ -89,7 +92,8 @@ def order(
         if export.stored or (export.job and export.job.state != Job.State.FAILED):
             return export
         export.job = enqueue(EXPORT, lane=str(run.campaign_id), subject=str(export.pk))
-        export.save(update_fields=["job"])
+        export.ordered_by = by
+        export.save(update_fields=["job", "ordered_by"])
         audit.record("ordered", export, by=by, campaign_id=run.campaign_id)
     return export
 
@@ -118,10 +122,10 @@ def _content(
     if height_m is not None and kind not in SERIES_FORMATS:
         raise InputError("only the cleaned series can be limited to a height")
     if month and kind != Export.Kind.REPORT:
-        raise InputError("only the report can be limited to a month")
+        raise InputError("only the report's PDF can be limited to a month")
     if month:
         month_starting(run.result, month)
-    if kind in SERIES_FORMATS:
+    if kind in PACKED_KINDS:
         return _series_content(run, kind, height_m)
     cover = shown_cover(run.campaign, blinded=run.cut_at is not None)
     documents = documents_of(run) if documents_of and run.cut_at is None else ()
@@ -136,11 +140,12 @@ def _content(
         "earlier_runs": lineage(by, run, with_files=kind == Export.Kind.BUNDLE).earlier_ids,
         "details": details.model_dump(mode="json"),
         "logo": cover.logo,
+        "seal": seal_for(details) if kind == Export.Kind.REPORT else "",
     }
 
 
 def _series_content(run: Run, kind: str, height_m: float | None) -> dict[str, Any]:
-    """It is the device's alone, and so the same for all who may see the run."""
+    """It holds only the run's own records, and so is the same for all who may see the run."""
     settings, site = run.trial_settings, run.campaign.site
     if settings.bins:
         raise InputError("a bin table has no records to export")

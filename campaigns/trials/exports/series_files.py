@@ -1,4 +1,4 @@
-"""Keeping the files of a cleaned series, which are large and follow each new run.
+"""Keeping the files of records, which are large and follow each new run.
 
 They are stored compressed and only for a week, and are made again when someone asks. No backup
 holds them.
@@ -29,6 +29,17 @@ KEPT = timedelta(days=7)
 
 
 def write_packed(export: Export, subject: Subject, target: BinaryIO) -> None:
+    # With the key in its header, no other stored file has these bytes, so they can be removed.
+    with gzip.GzipFile(export.key, "wb", compresslevel=1, fileobj=target) as packed:
+        packed.writelines(_pieces(export, subject))
+
+
+def _pieces(export: Export, subject: Subject) -> Iterator[bytes]:
+    if export.kind == Export.Kind.RECORDS:
+        # Every process loads this module, and few need the workbook's libraries.
+        from campaigns.reports.paired_records import records_csv
+
+        return records_csv(subject)
     run, site = export.run, export.details["site_position"]
     name = f"{run.pk}, made on {moment(run.created_at)} UTC"
     records = CleanedRecords.of(subject, name, export.height_m, site and (site[0], site[1]))
@@ -36,9 +47,7 @@ def write_packed(export: Export, subject: Subject, target: BinaryIO) -> None:
         _, pieces = task43_file(records, _identity(run, records))
     else:
         pieces = WRITERS[SERIES_FORMATS[export.kind]](records)
-    # With the key in its header, no other stored file has these bytes, so they can be removed.
-    with gzip.GzipFile(export.key, "wb", compresslevel=1, fileobj=target) as packed:
-        packed.writelines(piece.encode() for piece in pieces)
+    return (piece.encode() for piece in pieces)
 
 
 def unpacked(file: BinaryIO) -> Iterator[bytes]:

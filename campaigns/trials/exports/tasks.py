@@ -17,8 +17,9 @@ from campaigns.reports.details import ReportDetails
 from campaigns.storage import blobs
 from campaigns.trials import runs
 from campaigns.trials.exports import covers, monthly, series_files
-from campaigns.trials.exports.models import SERIES_FORMATS, Export, MonthlyReport
+from campaigns.trials.exports.models import PACKED_KINDS, Export, MonthlyReport
 from campaigns.trials.exports.orders import EXPORT
+from campaigns.trials.exports.sealing import with_seal
 from campaigns.trials.lineage import Lineage
 from campaigns.trials.models import Run
 
@@ -29,7 +30,7 @@ periodic(every=timedelta(hours=6))(series_files.remove_expired)
 @job_kind(EXPORT, label="Make an export", background=True)
 def make_export(attempt: Attempt) -> None:
     export = Export.objects.select_related("run").get(pk=attempt.job.subject)
-    is_series = export.kind in SERIES_FORMATS
+    is_series = export.kind in PACKED_KINDS
     with TemporaryFile(dir=settings.DATA_DIR) as file:
         (_write_series if is_series else _write)(export, file, attempt)
         attempt.progress(0.9, "Storing the file")
@@ -60,7 +61,7 @@ def issue_monthly_report(attempt: Attempt) -> None:
 def _write_series(export: Export, target: BinaryIO, attempt: Attempt) -> None:
     attempt.progress(0.1, "Reading the records")
     subject = _subject(export.run, export.run.result)
-    attempt.progress(0.4, "Writing the cleaned records")
+    attempt.progress(0.4, "Writing the records")
     series_files.write_packed(export, subject, target)
 
 
@@ -68,9 +69,8 @@ def _write(export: Export, target: BinaryIO, attempt: Attempt) -> None:
     # Every process loads this module, and few need the second that plotting takes to import.
     from campaigns.reports.campaign_report import campaign_report
     from campaigns.reports.monthly import month_report
-    from campaigns.reports.paired_records import paired_records
+    from campaigns.reports.paired_records import write_tables
     from campaigns.reports.pdf import render_pdf
-    from campaigns.reports.workbook import write_workbook
 
     run = export.run
     logo = blobs.read_blob(export.logo, "the logo") if export.logo else None
@@ -85,14 +85,17 @@ def _write(export: Export, target: BinaryIO, attempt: Attempt) -> None:
         return
     attempt.progress(0.1, "Pairing the records")
     subject = _subject(run, result)
-    attempt.progress(0.4, f"Writing the {export.get_kind_display().lower()}")
+    attempt.progress(0.4, f"Writing {export.kind}")
+    month = export.month
+    document = month_report(subject, details, month) if month else campaign_report(subject, details)
     if export.kind == Export.Kind.WORKBOOK:
-        records = paired_records(subject.comparison)
-        write_workbook(campaign_report(subject, details), records, target)
-    elif export.month:
-        target.write(render_pdf(month_report(subject, details, export.month)))
+        write_tables(document, subject, target)
+    elif export.kind == Export.Kind.WORD:
+        from campaigns.reports.word import write_word
+
+        write_word(document, target)
     else:
-        target.write(render_pdf(campaign_report(subject, details)))
+        target.write(with_seal(render_pdf(document), details, export.seal))
 
 
 def _subject(run: Run, result: Result) -> Subject:
