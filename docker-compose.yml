@@ -97,17 +97,26 @@ services:
 
   worker:
     <<: *moorline
-    command: [celery, --app, moorline.celery, --quiet, worker, --without-mingle, --without-gossip,
-              --queues=verdicts]
+    command: [nice, -n, "5", celery, --app, moorline.celery, --quiet, worker, --without-mingle,
+              --without-gossip, --queues=verdicts]
     stop_grace_period: 2m
     healthcheck:
       <<: *probe
       test: [CMD, moorline, manage, probe, worker]
 
+  # Draws the plots of long campaigns for their pages.
+  plots:
+    <<: *moorline
+    command: [nice, -n, "7", celery, --app, moorline.celery, --quiet, worker, --without-mingle,
+              --without-gossip, --queues=plots, --hostname=plots@%h, --concurrency=1]
+    healthcheck:
+      <<: *probe
+      test: [CMD, moorline, manage, probe, plots]
+
   # Reports and motion compensation, which yield the processors to pages and verdicts.
   background:
     <<: *moorline
-    command: [nice, celery, --app, moorline.celery, --quiet, worker, --without-mingle,
+    command: [nice, -n, "15", celery, --app, moorline.celery, --quiet, worker, --without-mingle,
               --without-gossip, --queues=background, --hostname=background@%h]
     stop_grace_period: 2m
     healthcheck:

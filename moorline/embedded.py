@@ -1,4 +1,4 @@
-"""The processes of `moorline serve`: waitress, and two workers that live exactly as long."""
+"""The processes of `moorline serve`: waitress, and workers that live no longer."""
 
 import logging
 import multiprocessing
@@ -8,18 +8,23 @@ import socket
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import waitress
 from django.conf import settings
+from django.db import Error as DatabaseError
+from django.db import connection
 
-from campaigns.jobs.kinds import BACKGROUND, VERDICTS
+from campaigns.jobs.kinds import BACKGROUND, PLOTS, QUEUES, VERDICTS
 from moorline.bootstrap import setup_django
 from moorline.database import limit_database_waits
 from moorline.process import freeze_loaded_code
 
 logger = logging.getLogger(__name__)
+
+_NICENESS = {VERDICTS: 5, PLOTS: 7, BACKGROUND: 15}
+"""On busy processors pages come first, then verdicts, then plots."""
 
 
 def web_server(listener: socket.socket) -> Any:
@@ -45,10 +50,7 @@ def web_server(listener: socket.socket) -> Any:
 def workers_running() -> Iterator[None]:
     """Keep a worker process running for each queue, and start another whenever one ends."""
     stopping = threading.Event()
-    supervisors = [
-        threading.Thread(target=_supervise, args=(queue, stopping))
-        for queue in (VERDICTS, BACKGROUND)
-    ]
+    supervisors = [threading.Thread(target=_supervise, args=(queue, stopping)) for queue in QUEUES]
     for supervisor in supervisors:
         supervisor.start()
     try:
@@ -60,6 +62,8 @@ def workers_running() -> Iterator[None]:
 
 
 def _supervise(queue: str, stopping: threading.Event) -> None:
+    if queue == PLOTS:  # a server with only short campaigns never needs this one
+        _wait_for_a_job(queue, stopping)
     while not stopping.is_set():
         worker = multiprocessing.get_context("spawn").Process(target=_work, args=(queue,))
         worker.start()
@@ -71,13 +75,25 @@ def _supervise(queue: str, stopping: threading.Event) -> None:
             logger.warning("The worker ended with status %s; starting another", worker.exitcode)
 
 
+def _wait_for_a_job(queue: str, stopping: threading.Event) -> None:
+    from campaigns.jobs.models import Job
+
+    while not stopping.wait(0.5):
+        with suppress(DatabaseError):
+            if Job.objects.filter(queue=queue).unfinished().exists():
+                break
+            continue
+        connection.close()
+    connection.close()
+
+
 def _work(queue: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle
     threading.Thread(target=_end_with_parent, daemon=True).start()
     setup_django(migrate=False)
     limit_database_waits()
-    if queue == BACKGROUND and sys.platform != "win32":
-        os.nice(10)
+    if sys.platform != "win32":
+        os.nice(_NICENESS[queue])
 
     from campaigns.jobs import loops
     from moorline.celery import app

@@ -34,6 +34,8 @@ else:
     _database["OPTIONS"]["init_command"] = "PRAGMA journal_mode=WAL; PRAGMA synchronous=OFF"
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# Pages draw their own plots, so that a test needs no job for them.
+DRAWN_IN_REQUEST_RECORDS = None
 AXES_ENABLED = False
 # Look static files up on demand: listing them for each test client is slow.
 WHITENOISE_AUTOREFRESH = True

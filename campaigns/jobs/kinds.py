@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-VERDICTS, BACKGROUND = "verdicts", "background"
-"""The two queues. Each has workers of its own, so that long work never holds up a verdict."""
+QUEUES = VERDICTS, PLOTS, BACKGROUND = "verdicts", "plots", "background"
+"""Each has workers of its own, so that long work holds up neither a verdict nor a page."""
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ def job_kind(
     time_limit: timedelta = timedelta(minutes=30),
     on_failure: Callable[[Job], None] | None = None,
     background: bool = False,
+    queue: str = VERDICTS,
 ) -> Callable[[Work], Work]:
     """Make a function the work of a kind of job, and a Celery task that takes a job's id.
 
@@ -28,8 +29,8 @@ def job_kind(
     """
 
     def register(work: Work) -> Work:
-        queue = BACKGROUND if background else VERDICTS
-        KINDS[name] = Kind(name, label, work, time_limit, on_failure, queue)
+        own = BACKGROUND if background else queue
+        KINDS[name] = Kind(name, label, work, time_limit, on_failure, own)
         shared_task(name=task_name(name))(run_job)
         return work
 

@@ -235,10 +235,11 @@ class Checks:
         bounds = {
             n: (envelope[n].low, envelope[n].high) for n in ENVELOPE_VARIABLES if n in envelope
         }
-        if self._comparison is None or not bounds:
-            return None
-        found = records_outside(self._comparison, bounds, self._spans)
-        return found if found.assessed else None
+        found = self._records_outside(bounds) if bounds else None
+        return found if found and found.assessed else None
+
+    def _records_outside(self, bounds: dict[VariableName, tuple[float, float]]) -> Outside | None:
+        return records_outside(self._comparison, bounds, self._spans) if self._comparison else None
 
     @property
     def within_envelope(self) -> Finding:
@@ -315,6 +316,9 @@ class Checks:
 
     @cached_property
     def months(self) -> MonthlyCheck:
+        return self._check_months()
+
+    def _check_months(self) -> MonthlyCheck:
         return check_months(self._comparison, self.plan.source)
 
     @property

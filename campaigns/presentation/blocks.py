@@ -213,7 +213,7 @@ def is_empty(block: Block) -> bool:
         case Bullets(items=items):
             return not items
         case Plot():
-            return not (block.series or block.heat_map)
+            return not (block.series or block.heat_map or block.drawn)
         case Panels(plots=plots):
             return all(map(is_empty, plots))
         case _:

@@ -124,7 +124,8 @@ class Plot:
     `-open`. `panel` is the short title among `Panels`. A `polar` plot is a rose of stacked bars
     whose x is a bearing. With a `heat_map`, the axes and series give only the CSV.
     `inset` is a few short lines of text for the top left corner. An `appendix` plot is printed in
-    its section's appendix. A plot `to_scale` is a map: a unit is as long on both axes.
+    its section's appendix. A plot `to_scale` is a map: a unit is as long on both axes. A plot that
+    a worker has `drawn` holds its figure as JSON, in place of its series.
 
     `layout` and each method's `screen` go to plotly.js as they are, and print ignores them. Pass
     any user's text in them through `to_plotly.escaped`.
@@ -144,6 +145,7 @@ class Plot:
     printed: bool = True
     inset: Sequence[str] = ()
     appendix: bool = False
+    drawn: str = ""
     series: list[Series] = field(default_factory=list, init=False)
     guides: list[Guide] = field(default_factory=list, init=False)
 

@@ -6,7 +6,7 @@ from datetime import UTC, date
 
 from campaigns.analysis.comparison import Comparison, Pairs
 from campaigns.analysis.result.trial import HeightResult, Result
-from campaigns.analysis.settings.trial import TrialSettings
+from campaigns.analysis.settings.trial import USUAL_HUB_HEIGHT_M, TrialSettings
 from campaigns.presentation.plot import Panels, Plot
 
 
@@ -68,6 +68,12 @@ class Subject:
             return []
         both = zip(self.result.heights, self.comparison.heights, strict=True)
         return [(h, pairs) for h, pairs in both if self.height_m in (None, h.height_m)]
+
+
+def usual_height(result: Result) -> HeightResult | None:
+    """The one nearest the hub, on which pages open."""
+    hub_m = next((wind.height_m for wind in result.wind if wind.hub), USUAL_HUB_HEIGHT_M)
+    return min(result.heights, key=lambda each: abs(each.height_m - hub_m), default=None)
 
 
 def metres(height: HeightResult) -> str:

@@ -7,6 +7,7 @@ from django.db.models.functions import Cast
 
 from campaigns.accounts.models import AuditEntry, Visitor, organisation_ids
 from campaigns.jobs.models import Job, JobQuerySet
+from campaigns.trials.drawings.orders import DRAW
 from campaigns.trials.models import Campaign, Participant, Side, Upload
 from campaigns.trials.revisions import INGEST
 
@@ -31,11 +32,13 @@ def audit_entries(user: Visitor) -> QuerySet[AuditEntry]:
 
 
 def jobs(user: Visitor) -> JobQuerySet:
+    """Drawing is the pages' own affair, so only its failures are listed."""
+    listed = Job.objects.filter(~Q(kind=DRAW) | Q(state=Job.State.FAILED))
     if user.is_superuser:
-        return Job.objects.all()
+        return listed
     lanes = Campaign.objects.visible_to(user).values(lane=Cast("pk", CharField()))
     held_back = Q(kind=INGEST, subject__in=_held_back_uploads(user))
-    return Job.objects.filter(lane__in=lanes).exclude(held_back)
+    return listed.filter(lane__in=lanes).exclude(held_back)
 
 
 def _held_back_uploads(user: Visitor) -> QuerySet[Upload, Any]:

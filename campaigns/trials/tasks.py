@@ -5,8 +5,11 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
+from campaigns.jobs.kinds import PLOTS
 from campaigns.jobs.registry import job_kind, periodic
 from campaigns.trials import alarms, notice_mail, revisions
+from campaigns.trials.drawings import jobs as drawings
+from campaigns.trials.drawings.orders import DRAW
 from campaigns.trials.models import Campaign
 from campaigns.trials.pipeline import completion, ingest, kpis
 from campaigns.trials.summary import Summary
@@ -22,6 +25,9 @@ job_kind(revisions.EMAIL, label="Send notices by e-mail", time_limit=timedelta(m
     notice_mail.send_due
 )
 periodic(every=timedelta(minutes=1))(notice_mail.queue_due)
+job_kind(DRAW, label="Draw the plots", on_failure=drawings.mark_failed, queue=PLOTS)(drawings.draw)
+periodic(every=timedelta(seconds=3))(drawings.order_ahead)
+periodic(every=timedelta(minutes=10))(drawings.trim)
 
 
 @periodic(every=timedelta(minutes=1))

@@ -7,14 +7,13 @@ from django.http import Http404, HttpRequest, HttpResponse
 
 from campaigns.presentation import conditions as topic
 from frontend.pages import download, render_page
-from frontend.trials.frame import open_trial, subject_of
+from frontend.trials.frame import open_trial
 from uncertainty.sensitivity.variables import VARIABLES
 
 
 def conditions(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
-    subject = subject_of(trial)
-    shown = topic.conditions(subject).blocks if subject else []
+    shown = trial.drawn(topic.conditions).blocks if trial.height else []
     return render_page(request, "conditions/met.html", {"trial": trial, "shown": shown})
 
 

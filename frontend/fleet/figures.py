@@ -4,21 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from campaigns.analysis.comparison import Pairs
 from campaigns.analysis.settings.filters import Layout
 from campaigns.presentation.plot import Axis, Plot
 from campaigns.presentation.render.to_plotly import escaped
+from kpis.directions import Sector
 from kpis.wakes import east_and_north
 
 _LEAST_REACH_M = 50
 
 
-def plan_plot(layout: Layout, pairs: Pairs) -> Plot | None:
-    if not (layout.obstacles or layout.device_distance_m or pairs.sectors):
+def plan_plot(layout: Layout, height_m: float, sectors: tuple[Sector, ...]) -> Plot | None:
+    if not (layout.obstacles or layout.device_distance_m or sectors):
         return None
     plot = Plot(
         "plan",
-        f"The site, and the winds excluded at {pairs.height_m:g} m",
+        f"The site, and the winds excluded at {height_m:g} m",
         Axis("East of the reference", "m"),
         Axis("North of the reference", "m"),
         note="A shaded sector points to where the excluded wind comes from.",
@@ -26,7 +26,7 @@ def plan_plot(layout: Layout, pairs: Pairs) -> Plot | None:
     )
     distances = [o.distance_m for o in layout.obstacles] + [layout.device_distance_m or 0]
     reach_m = 1.2 * max(*distances, _LEAST_REACH_M)
-    for place, (start, end) in enumerate(pairs.sectors):
+    for place, (start, end) in enumerate(sectors):
         bearings = np.linspace(start, end if start < end else end + 360, 30)
         rim = [east_and_north(bearing, reach_m) for bearing in bearings]
         east, north = zip((0, 0), *rim, (0, 0), strict=True)

@@ -8,14 +8,13 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.text import capfirst
 
-from campaigns.analysis.mast import mast_levels, unmatched_sensors
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.analysis.task43.certificate import read_certificate
 from campaigns.analysis.uncertainty.wording import certificate_citation
 from campaigns.fleet.models import Reference
-from campaigns.presentation.sectors import ratio_plot
 from campaigns.reports.labels import key_label
 from campaigns.trials import fleet_overrides, sources
+from campaigns.trials.drawings.topics import mast_in_use
 from campaigns.trials.fleet_overrides import Override
 from campaigns.trials.services.campaigns import update_settings
 from campaigns.trials.settings import side_of
@@ -107,16 +106,12 @@ def _in_words(override: Override) -> list[tuple[str, str, str]]:
 
 
 def _findings(trial: TrialPage) -> dict[str, Any]:
-    comparison = trial.comparison()
-    if not (comparison and comparison.reference and trial.result and trial.height):
+    if not (trial.run and trial.height and (found := trial.drawn(mast_in_use))):
         return {}
-    pairs = next(p for p in comparison.heights if p.height_m == trial.height.height_m)
-    layout = comparison.settings.filters.layout
+    layout, height_m = trial.run.trial_settings.filters.layout, trial.height.height_m
+    sectors = next((level.sectors for level in found["levels"] if level.height_m == height_m), ())
     codes = ("device_not_placed", "obstacle_near", "mast_in_cone")
-    ratio = ratio_plot(pairs)
-    return {
-        "levels": mast_levels(comparison, trial.result)[::-1],
-        "unmatched": unmatched_sensors(comparison),
-        "warnings": [notice for notice in trial.result.warnings if notice.code in codes],
-        "plots": [figures.plan_plot(layout, pairs), ratio if ratio.series else None],
+    return found | {
+        "warnings": [notice for notice in trial.run.result.warnings if notice.code in codes],
+        "plots": [figures.plan_plot(layout, height_m, sectors), found["ratio"]],
     }

@@ -4,8 +4,10 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
 from campaigns.accounts.audit import require
-from campaigns.maturity import permissions
+from campaigns.analysis.conditions.envelope import Outside
+from campaigns.maturity import permissions, tasks
 from campaigns.maturity.checks import Checks
+from campaigns.maturity.independent_source import MonthlyCheck
 from campaigns.maturity.models import AcceptanceTest, Incident, Plan
 from campaigns.maturity.services import deployments, rulings
 from campaigns.maturity.services.common import NOT_RECORDER, NOT_VERIFIER, withdrawable
@@ -14,8 +16,23 @@ from frontend.maturity import figures, forms
 from frontend.maturity.form_page import form_view
 from frontend.maturity.review import held_back
 from frontend.pages import posted, render_page
-from frontend.trials.frame import open_deployment, open_trial
+from frontend.trials.frame import TrialPage, open_deployment, open_trial
 from kpis.maturity.scenarios import EXPOSURES
+from uncertainty.sensitivity.variables import VariableName
+
+
+class _DrawnChecks(Checks):
+    """Takes what needs single records from the run's drawings."""
+
+    def __init__(self, trial: TrialPage) -> None:
+        super().__init__(trial.user, trial.campaign, None)
+        self._trial = trial
+
+    def _records_outside(self, bounds: dict[VariableName, tuple[float, float]]) -> Outside | None:
+        return self._trial.drawn(tasks.outside_envelope, bounds, self._spans)
+
+    def _check_months(self) -> MonthlyCheck:
+        return self._trial.drawn(tasks.months_against_source, self.plan.source)
 
 
 def checks(request: HttpRequest, pk: int) -> HttpResponse:
@@ -24,7 +41,7 @@ def checks(request: HttpRequest, pk: int) -> HttpResponse:
     if not permissions.may_follow(user, campaign):
         return held_back(trial)
     deployed = campaign.is_deployment
-    found = Checks(user, campaign, trial.comparison() if deployed else None)
+    found = _DrawnChecks(trial) if deployed and trial.height else Checks(user, campaign, None)
     incidents, tests = list(campaign.incidents.all()), list(campaign.acceptance_tests.all())
     given = list(campaign.rulings.all())
     names = [each.name for each in found.findings]
@@ -50,6 +67,8 @@ def checks(request: HttpRequest, pk: int) -> HttpResponse:
         "may_record": permissions.may_record(user, campaign),
         "may_rule": deployed and permissions.may_rule(user, campaign),
     }
+    if trial.undrawn:  # without its records, a check that fails would show as open
+        return render_page(request, "trials/frame.html", {"trial": trial})
     return render_page(request, "maturity/checks.html", context)
 
 

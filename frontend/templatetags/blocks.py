@@ -1,15 +1,27 @@
 """The HTML renderer of blocks: `{% blocks section.blocks %}`."""
 
-from collections.abc import Iterable, Iterator
+import html
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, zip_longest
 from typing import Any
 
 from django import template
 from django.template import RequestContext
+from django.utils.safestring import SafeString
 
-from campaigns.presentation.blocks import Block, Cell, Code, Judged, Mark, Table, is_empty, text_of
+from campaigns.presentation.blocks import (
+    Block,
+    Cell,
+    Code,
+    Judged,
+    Mark,
+    RowLink,
+    Table,
+    is_empty,
+    text_of,
+)
 from campaigns.presentation.plot import Panels, Plot
-from campaigns.presentation.render.to_plotly import figure
+from campaigns.presentation.render.to_plotly import figure_json
 from frontend.templatetags.moorline import verdict
 
 register = template.Library()
@@ -46,7 +58,9 @@ def plot(context: RequestContext, drawn: Plot | None) -> dict[str, Any]:
         return {}
     query = context.request.GET.copy()
     query["csv"] = drawn.key
-    return {"plot": drawn, "figure": figure(drawn), "csv": f"?{query.urlencode()}"}
+    # Inside a script element only "<" can end the text, and in JSON it stands only in strings.
+    figure = SafeString(figure_json(drawn).replace("<", "\\u003C"))
+    return {"plot": drawn, "figure": figure, "csv": f"?{query.urlencode()}"}
 
 
 @register.inclusion_tag("parts/data_table.html", takes_context=True)
@@ -60,13 +74,7 @@ def data_table(context: RequestContext, whole: Table) -> dict[str, Any]:
         }
         for at, column in enumerate(table.columns)
     ]
-    rows = [
-        [
-            shown | _cell(cell, column.decimals)
-            for cell, column, shown in zip(row, table.columns, columns, strict=True)
-        ]
-        for row in table.rows
-    ]
+    rows = [_cells(row, columns, link) for row, link in zip_longest(table.rows, table.links)]
     linked = list(zip_longest(rows, table.links))
     return {"request": context.request, "table": table, "columns": columns, "rows": linked}
 
@@ -77,10 +85,28 @@ def _alignment(table: Table, at: int) -> str:
     return "prose" if any(len(text_of(row[at])) > 24 for row in table.rows) else "text nowrap"
 
 
-def _cell(cell: Cell, decimals: int | None) -> dict[str, Any]:
-    state, word = _MARKS[cell.state] if isinstance(cell, Judged) else ("", "")
-    text = text_of(cell, decimals)
-    return {"text": text, "state": state, "word": word, "is_code": isinstance(cell, Code)}
+def _cells(row: Sequence[Cell], columns: list[dict[str, Any]], link: RowLink | None) -> SafeString:
+    """A template takes twenty times as long, and years of months have thousands of cells."""
+    cells = []
+    for at, (cell, shown) in enumerate(zip(row, columns, strict=True)):
+        text, look = html.escape(text_of(cell, shown["column"].decimals)), shown["look"]
+        if isinstance(cell, Judged):
+            state, word = _MARKS[cell.state]
+            mark = f'role="img" aria-label="{word}"></span>'
+            if look == "num":
+                text = f'{text}<span class="mark" {mark}'
+            else:
+                text = f'<span class="mark leading" {mark}{text}'
+            cells.append(f'<td class="{look} {state}">{text}</td>')
+        elif at == 0:
+            if link and link.address:
+                text = f'<a href="{html.escape(link.address)}">{text}</a>'
+            cells.append(f'<th scope="row" class="{look}">{text}</th>')
+        elif isinstance(cell, Code):
+            cells.append(f'<td class="text"><code>{text}</code></td>')
+        else:
+            cells.append(f'<td class="{look}{" judged" if shown["judged"] else ""}">{text}</td>')
+    return SafeString("\n".join(cells))
 
 
 @register.simple_tag

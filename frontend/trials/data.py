@@ -7,8 +7,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from campaigns.presentation.filters import removed_records
-from campaigns.presentation.records import columns_of, series_plots
+from campaigns.trials.drawings.topics import time_series
 from campaigns.trials.models import Event
 from campaigns.trials.services.events import save_event
 from frontend.forms.errors import shown_in
@@ -18,6 +17,7 @@ from frontend.trials.events import EventForm
 from frontend.trials.frame import open_trial
 
 _NEWEST_FILES = 5
+_LONGEST_SIGNAL = 300
 
 
 class WindowForm(forms.Form):
@@ -37,17 +37,11 @@ def data(request: HttpRequest, pk: int) -> HttpResponse:
             messages.success(request, f"{form.instance} was recorded.")
             return redirect(request.get_full_path())
     context: dict[str, Any] = {"trial": trial, "form": form, "window": window}
-    if trial.result and trial.height and (comparison := trial.comparison()):
-        pairs = comparison.heights[trial.result.heights.index(trial.height)]
+    if trial.result and trial.height:
         start, end = map(window.cleaned_data.get, ("start", "end"))
         sides = (("Device", trial.result.device), ("Reference", trial.result.reference))
-        columns = {str(column): column for column in columns_of(comparison)}
-        chosen = request.GET.get("signal", "")
-        context |= {
-            "plots": series_plots(comparison, pairs, start, end, columns.get(chosen)),
-            "signals": {name: column.title for name, column in columns.items()},
-            "chosen": chosen,
-            "removed": removed_records([trial.height], comparison.grid.size),
-            "sides": [(name, s, s.sources[-_NEWEST_FILES:]) for name, s in sides if s],
-        }
+        chosen = request.GET.get("signal", "")[:_LONGEST_SIGNAL]
+        if (drawn := trial.drawn(time_series, start, end, chosen)) or trial.undrawn:
+            files = [(name, s, s.sources[-_NEWEST_FILES:]) for name, s in sides if s]
+            context |= drawn | {"chosen": chosen, "sides": files}
     return render_page(request, "trials/data.html", context)

@@ -1,7 +1,9 @@
 """What every page of a trial starts from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Concatenate, ParamSpec, TypeVar, cast
 
 from django.core.paginator import Page
 from django.db.models import QuerySet
@@ -11,17 +13,21 @@ from django.shortcuts import get_object_or_404
 from campaigns.accounts.models import User
 from campaigns.analysis.comparison import Comparison
 from campaigns.analysis.result.trial import HeightResult, Result
-from campaigns.analysis.settings.trial import USUAL_HUB_HEIGHT_M, TrialSettings
+from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.errors import Caveat
-from campaigns.presentation.subject import Subject
+from campaigns.presentation.subject import Subject, usual_height
 from campaigns.reports.bundle import recipes
 from campaigns.storage.errors import BlobLost
 from campaigns.trials import permissions, runs
+from campaigns.trials.drawings import encoding, orders
 from campaigns.trials.lineage import lineage
-from campaigns.trials.models import Alarm, Campaign, Event, Run, Side, Upload
+from campaigns.trials.models import Alarm, Campaign, Drawing, Event, Run, Side, Upload
 from campaigns.trials.settings import own_settings
 from frontend import navigation
 from frontend.pages import page_of, user_of
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 @dataclass
@@ -31,6 +37,8 @@ class TrialPage:
     request: HttpRequest
     campaign: Campaign
     lacks_records: bool = False
+    awaited: Drawing | None = None
+    drawing_failed: bool = False
 
     @property
     def user(self) -> User:
@@ -47,12 +55,11 @@ class TrialPage:
     @cached_property
     def height(self) -> HeightResult | None:
         """The height that the address names, or else the one nearest the hub."""
-        heights = self.result.heights if self.result else ()
-        hubs = (wind.height_m for wind in self.result.wind if wind.hub) if self.result else ()
-        hub_m = next(iter(hubs), USUAL_HUB_HEIGHT_M)
-        named = (h for h in heights if f"{h.height_m:g}" == self.request.GET.get("height"))
-        usual = min(heights, key=lambda h: abs(h.height_m - hub_m), default=None)
-        return next(named, usual)
+        if self.result is None:
+            return None
+        asked = self.request.GET.get("height")
+        named = (each for each in self.result.heights if f"{each.height_m:g}" == asked)
+        return next(named, None) or usual_height(self.result)
 
     @property
     def height_query(self) -> str:
@@ -65,7 +72,38 @@ class TrialPage:
         """The present settings, without events and waivers, as `update_settings` takes them."""
         return runs.settings_for(self.user, self.campaign, own_settings(self.campaign))
 
-    def comparison(self) -> Comparison | None:
+    def drawn(
+        self, topic: Callable[Concatenate[Subject, P], T], *choices: P.args, **named: P.kwargs
+    ) -> T:
+        """A registered topic of the shown run, at the chosen height, with its records.
+
+        While a worker is still drawing it, this is the topic without records, and the page's frame
+        says so. A CSV needs every record, so its request draws for itself.
+        """
+        assert self.run and self.height, "there is nothing to draw yet"
+        assert not named, "give the choices in their order"
+        order = orders.Order.at(self.height.height_m, topic, choices)
+        if "csv" in self.request.GET or not self._needs_a_worker:
+            return cast(T, order.carry_out(self.run, self._comparison()))
+        drawing = orders.ask_for(self.run, order)
+        if drawing.state == Drawing.State.DRAWN:
+            return cast(T, encoding.decode(bytes(drawing.content)))
+        if drawing.state == Drawing.State.WAITING:
+            self.awaited = drawing
+        self.lacks_records |= drawing.state == Drawing.State.LACKS_RECORDS
+        self.drawing_failed |= drawing.state == Drawing.State.FAILED
+        return cast(T, order.carry_out(self.run, None))
+
+    @property
+    def undrawn(self) -> bool:
+        """Whether the page lacks something that it asked `drawn` for, though the records exist."""
+        return bool(self.awaited or self.drawing_failed)
+
+    @cached_property
+    def _needs_a_worker(self) -> bool:
+        return self.run is not None and orders.needs_a_worker(self.run)
+
+    def _comparison(self) -> Comparison | None:
         """The records behind the shown run. A published bin table has none.
 
         None also if a file is lost that they must be read from. The page's frame names it.
@@ -175,9 +213,8 @@ def traced_subject(trial: TrialPage) -> Subject | None:
     return Subject(trial.run.trial_settings, lineage(trial.user, trial.run).result)
 
 
-def subject_of(trial: TrialPage, *, records: bool = True) -> Subject | None:
-    """The shown run at the chosen height. Loading its `records` takes time."""
+def subject_of(trial: TrialPage) -> Subject | None:
+    """The shown run at the chosen height, without records. `TrialPage.drawn` has those."""
     if trial.run is None or trial.height is None:
         return None
-    comparison = trial.comparison() if records else None
-    return Subject(trial.run.trial_settings, trial.run.result, comparison, trial.height.height_m)
+    return Subject(trial.run.trial_settings, trial.run.result, None, trial.height.height_m)

@@ -6,8 +6,8 @@ from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
 
 from campaigns.jobs.models import Job
-from campaigns.trials import history, permissions
-from campaigns.trials.models import Campaign, Upload
+from campaigns.trials import history, permissions, runs
+from campaigns.trials.models import Campaign, Drawing, Upload
 from campaigns.trials.revisions import INGEST
 from campaigns.trials.services.jobs import retry_job
 from frontend.forms.errors import shown_as_message
@@ -18,6 +18,10 @@ from frontend.trials.frame import open_trial
 @never_cache
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
+    if (drawing := request.GET.get("drawing", "")).isdecimal() and len(drawing) < 19:
+        own = Drawing.objects.filter(pk=drawing, run__in=runs.runs_for(trial.user, trial.campaign))
+        busy = own.filter(state=Drawing.State.WAITING).exists()
+        return JsonResponse({"busy": busy, "text": "They will appear here.", "fraction": 0})
     waiting = history.jobs(trial.user).in_lanes([pk]).unfinished()
     job, count = waiting.running().first(), waiting.count()
     text = f"{job.note or job.label}…" if job else "Waiting for a worker…"

@@ -17,7 +17,6 @@ from frontend.trials.grid import topic_checks
 
 _TOPICS: dict[str, Callable[[Subject], Section]] = {
     "availability": availability,
-    "coverage": coverage,
     "speed": speed,
     "direction": direction,
 }
@@ -26,12 +25,12 @@ _TOPICS: dict[str, Callable[[Subject], Section]] = {
 def topic_tab(request: HttpRequest, pk: int, topic: str) -> HttpResponse:
     trial = open_trial(request, pk)
     context: dict[str, Any] = {"trial": trial, "height": trial.height, "topic": topic}
-    if trial.height and (subject := subject_of(trial, records=topic != "coverage")):
+    if trial.height and (subject := subject_of(trial)):
         if getattr(trial.height, topic):
             context["checks"] = topic_checks(trial.height, topic)
-            blocks = _TOPICS[topic](subject).blocks
+            section = coverage(subject) if topic == "coverage" else trial.drawn(_TOPICS[topic])
             # On screen the checks are the answer, so the tables wait until after the plots.
-            context["blocks"] = sorted(blocks, key=lambda b: isinstance(b, str | Table))
+            context["blocks"] = sorted(section.blocks, key=lambda b: isinstance(b, str | Table))
         elif topic == "direction":
             context["cause"] = missing_directions(subject)
     return render_page(request, "trials/topic.html", context)

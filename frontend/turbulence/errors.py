@@ -16,7 +16,7 @@ _WHY_NOT = ("ti_not_assessed", "conditions_not_assessed")
 
 def turbulence(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
-    subject, height = subject_of(trial, records=False), trial.height
+    subject, height = subject_of(trial), trial.height
     context: dict[str, Any] = {"trial": trial, "height": height, "caveat": CAVEAT}
     if trial.run and subject and height:
         result = subject.result

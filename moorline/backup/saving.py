@@ -19,8 +19,8 @@ from moorline.backup import rows
 from moorline.backup.manifest import MANIFEST, Manifest, Table, file_member, table_member
 from moorline.backup.progress import Progress, silent
 
-# A session is as good as a password, and is of no use on another server.
-_LEFT_OUT = {"sessions.session"}
+# A session is as good as a password, and is of no use on another server. Drawings are a cache.
+_LEFT_OUT = {"sessions.session", "trials.drawing"}
 
 
 def save(target: IO[bytes], progress: Progress = silent) -> Manifest:

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 import django_stubs_ext
 
-from campaigns.jobs.kinds import BACKGROUND, VERDICTS
+from campaigns.jobs.kinds import QUEUES, VERDICTS
 from moorline.settings import api, services
 from moorline.settings.environment import choice, data_folder, number, public_url, secret_key, text
 
@@ -137,8 +137,8 @@ CELERY_BROKER_TRANSPORT_OPTIONS = {
 }
 CELERY_TASK_DEFAULT_QUEUE = VERDICTS
 CELERY_TASK_IGNORE_RESULT = True
-# A worker that is started without --queues takes both.
-CELERY_TASK_QUEUES = {queue: {"routing_key": queue} for queue in (VERDICTS, BACKGROUND)}
+# A worker that is started without --queues takes all.
+CELERY_TASK_QUEUES = {queue: {"routing_key": queue} for queue in QUEUES}
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True  # none is acknowledged late
 CELERY_WORKER_CONCURRENCY = int(number("MOORLINE_WORKER_PROCESSES", 2))
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 2 * 2**20  # in KiB; checked between jobs
@@ -216,6 +216,8 @@ FILE_UPLOAD_HANDLERS = ["campaigns.storage.receiving.SpoolingUploadHandler"]
 DATA_UPLOAD_MAX_NUMBER_FILES = 10_000
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 25_000
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20
+# A campaign with more records than this has its plots drawn by a worker.
+DRAWN_IN_REQUEST_RECORDS: int | None = 12_000
 
 # The REST API
 

@@ -67,7 +67,9 @@ class Server(ABC):
     def query(self, statement: str) -> list[tuple[Any, ...]]: ...
 
     def wait_until_idle(self) -> None:
-        unfinished = "SELECT 1 FROM jobs_job WHERE state IN ('queued', 'running') LIMIT 1"
+        unfinished = (
+            "SELECT 1 FROM jobs_job WHERE state IN ('queued', 'running') AND kind <> 'draw'"
+        )
         wait_for(lambda: not self.query(unfinished), "the jobs to end")
 
     def run(self, *command: str | Path, status: int = 0) -> subprocess.CompletedProcess[str]:
@@ -145,8 +147,8 @@ class Team(Server):
         return self.launch(service, self.services[service]["command"])
 
     def start(self) -> None:
-        parts = map(self.up, ("web", "worker", "background", "sweeper"))
-        self.web, self.worker, self.background, self.sweeper = parts
+        parts = map(self.up, ("web", "worker", "plots", "background", "sweeper"))
+        self.web, self.worker, self.plots, self.background, self.sweeper = parts
         self.web.wait_for(self.is_ready, "the server was ready")
 
     def query(self, statement: str) -> list[tuple[Any, ...]]:

@@ -133,7 +133,8 @@ def test_compose_accepts_the_file_and_reads_it_as_these_tests_do(tmp_path):
     config = compose_config(tmp_path, REQUIRED)
     assert config.returncode == 0, config.stderr
     theirs, ours = yaml.safe_load(config.stdout)["services"], compose_file(REQUIRED)["services"]
-    assert set(theirs) == {"postgres", "redis", "migrate", "web", "worker", "background", "sweeper"}
+    workers = {"worker", "plots", "background"}
+    assert set(theirs) == {"postgres", "redis", "migrate", "web", "sweeper", *workers}
     for name, service in theirs.items():
         for key in ("command", "environment"):
             assert service.get(key) == ours[name].get(key)

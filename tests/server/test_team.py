@@ -198,16 +198,17 @@ def test_the_log_is_json_and_names_no_secret(server):
 
 
 def test_health_checks_and_readiness_follow_each_part(server):
-    parts = ("web", "worker", "background", "sweeper")
+    parts = ("web", "worker", "plots", "background", "sweeper")
     with ThreadPoolExecutor() as pool:
         list(pool.map(lambda part: wait_for(lambda: probe(server, part), part), parts))
-        assert list(pool.map(Process.stop, (server.worker, server.background))) == [0, 0]
+        workers = (server.worker, server.plots, server.background)
+        assert list(pool.map(Process.stop, workers)) == [0, 0, 0]
         server.sweeper.stop()
         wait_for_parts(server, database="ok", broker="ok", workers="down", sweeper="down")
         assert Client(server.url).get("/readyz").status_code == 503
         assert Client(server.url).get("/healthz").status_code == 200
         assert server.web.stop() == 0
-        assert list(pool.map(lambda part: probe(server, part), parts)) == [False] * 4
+        assert list(pool.map(lambda part: probe(server, part), parts)) == [False] * 5
     server.start()
 
 

@@ -1,6 +1,7 @@
 """A plot as a figure for plotly.js."""
 
 import html
+import json
 from typing import Any
 
 import numpy as np
@@ -68,6 +69,10 @@ def figure(plot: Plot) -> dict[str, Any]:
         both = isinstance(value, dict) and isinstance(layout.get(key), dict)
         layout[key] = layout[key] | value if both else value
     return {"data": traces, "layout": layout}
+
+
+def figure_json(plot: Plot) -> str:
+    return plot.drawn or json.dumps(figure(plot), separators=(",", ":"))
 
 
 def escaped(text: str) -> str:

@@ -28,6 +28,7 @@ def _worker_answers(name: str) -> bool:
 PARTS: dict[str, Callable[[], bool]] = {
     "web": _web_answers,
     "worker": partial(_worker_answers, "celery"),
+    "plots": partial(_worker_answers, "plots"),
     "background": partial(_worker_answers, "background"),
     "sweeper": health.sweeper_beats,
 }

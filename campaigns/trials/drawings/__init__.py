@@ -1,0 +1,1 @@
+"""What pages show of a run's records, made by a worker so that no request loads years of them."""
