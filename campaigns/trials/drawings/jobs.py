@@ -35,7 +35,7 @@ def draw(attempt: Attempt) -> None:
         _make(drawing)
     campaign = Campaign.objects.filter(pk=campaign_id).first()
     if campaign is None:
-        return None
+        return
     newest = [run for run in (campaign.latest_run, campaign.cut_run) if run]
     _forget_old(campaign_id, newest)
     for run in () if campaign.busy else newest:
@@ -47,7 +47,8 @@ def draw(attempt: Attempt) -> None:
                 drawing.run = run
                 _make(drawing)
                 if Job.objects.filter(kind=orders.DRAW, state=Job.State.QUEUED).exists():
-                    return orders.queue_job(campaign_id)  # a reader may be waiting for that one
+                    orders.queue_job(campaign_id)  # a reader may be waiting for that one
+                    return
 
 
 def mark_failed(job: Job) -> None:
@@ -94,7 +95,7 @@ def _forget_old(campaign_id: int, newest: list[Run]) -> None:
 def order_ahead() -> None:
     """One new run at a time, and only while nothing else is being drawn, so nothing piles up."""
     if settings.DRAWN_IN_REQUEST_RECORDS is None:
-        return None
+        return
     new = Campaign.objects.filter(latest_run__created_at__gt=timezone.now() - _AHEAD_WITHIN)
     undrawn = new.filter(~Exists(Drawing.objects.filter(run=OuterRef("latest_run"))))
     jobs = Job.objects.filter(kind=orders.DRAW)
@@ -102,10 +103,11 @@ def order_ahead() -> None:
         if campaign.busy or not campaign.latest_run or not orders.has_many_records(campaign.pk):
             continue
         if jobs.unfinished().exists():
-            return None
+            return
         since = jobs.in_lanes([campaign.pk]).filter(started_at__gt=campaign.latest_run.created_at)
         if not since.exists():
-            return orders.queue_job(campaign.pk)
+            orders.queue_job(campaign.pk)
+            return
 
 
 def trim() -> None:
