@@ -12,6 +12,8 @@ from campaigns.presentation.plot import MONTH, Axis, Plot
 from campaigns.presentation.subject import Subject
 
 TITLE = "Sister buoy"
+_LEAST_REACH = 0.02
+"""Of the ratio's axis, so that ordinary scatter does not look like a drift."""
 
 
 def sister(subject: Subject) -> Section:
@@ -105,11 +107,13 @@ def comparison(found: Sister) -> Table:
 
 
 def monthly_ratio(found: Sister, height: SisterHeight) -> Plot:
+    apart = [abs(each - height.ratio) for each in height.monthly_ratios if each is not None]
+    reach = max(_LEAST_REACH, 1.1 * max(apart, default=0))
     plot = Plot(
         "sister-ratio",
         f"This buoy over its sister at {height.height_m:g} m",
         MONTH,
-        Axis("Ratio of the concurrent mean speeds"),
+        Axis("Ratio of the mean speeds", range=(height.ratio - reach, height.ratio + reach)),
         "A step or a trend shows that one of the two has changed. A month needs a day of records.",
         appendix=True,
     )

@@ -24,6 +24,7 @@ _STARTS = {
     "table": "Tabled calibration",
     "constant": "Stated calibration",
     "printed": "Reference, as printed",
+    "units": "Mean of the units",
     "trial": "Earlier calibration",
 }
 
@@ -104,7 +105,9 @@ class _Step:
         if component == "calibration" and self.stage.reference_kind == "trial":
             return [_Source(text)]
         route = "uncertainty-settings"
-        if component in wording.FROM_RECORDS:
+        if component == "calibration" and self.stage.reference_kind == "units":
+            route = "trial-units"
+        elif component in wording.FROM_RECORDS:
             route = "uncertainty-table"
         elif found_at and component in found_at.cups and self.stage.kind == "trial":
             route = "trial-settings-mast"

@@ -112,7 +112,7 @@ def post_deployment(
     """
     if not triggers:
         return Finding(
-            "pass", "Not called for: there is no swap, incident, long outage or long gap."
+            "pass", "Not called for: there is no lidar swap, incident, long outage or long gap."
         )
     causes = "; ".join(f"{each.what} ({each.at:%Y-%m-%d})" for each in triggers)
     called = f"Called for by: {causes}."

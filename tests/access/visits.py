@@ -97,6 +97,8 @@ def _payload(name, world, own):
         "follow": {"follow": "Cup speed@60"},
         "waiver": sample.WAIVER,
         "outsiders": {"organisation": "Outsider Ltd", "role": "viewer"},
+        "period": {"unit": ids["unit"], "start": "2024-04-01T00:00", "end": "2024-05-01T00:00"},
+        "sister": {"sister": ids["sister"], "fill": "on"},
         "stage_one": {"trial": ids["classed"], "kind": "trial"},
         "bins": {"text": sample.BINS.decode()},
         "variable": {"variable": "wave_height", "reason": "It follows another"},

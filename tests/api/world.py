@@ -183,6 +183,11 @@ class World:
         self.ids["deployment"] = deployment.pk
         self.cast.upload("device", wind(*WEEK, sea_m=3, deck=lambda _: 0.8), deployment)
         self.add("incident", "trials/{deployment}/incidents/", INCIDENT)
+        sister = self.cast.new_trial("Sister", reference=None)
+        self.ids["sister"] = sister.pk
+        self.cast.upload("device", wind_csv(days=2), sister)
+        self.owner.put(f"trials/{sister.pk}/sister/", {"deployment": deployment.pk}, format="json")
+        self.add("period", "trials/{sister}/units/", HOURS | {"unit": self.ids["unit"]})
         self.add("acceptance", "trials/{trial}/acceptance-tests/", ACCEPTANCE)
         ruling = {"kind": "just_outside", "reason": "By a little"}
         self.add("ruling", "trials/{deployment}/rulings/", ruling, self.verifier)

@@ -68,6 +68,7 @@ def test_another_owners_sister_fills_the_gaps_by_grant_and_stays_private(cast):
         campaigns.update_campaign(sister, reference=cast.reference, by=None)
     owner = Reader(cast.owner, own)
     owner.submit("sister/", {"sister": sister.pk, "fill": "on"})
+    owner.submit("settings/analysis/", {"month": "calendar"})
     assert result_of(own).wind[0].filled_pct == 10
     first = own.latest_run
 

@@ -9,7 +9,7 @@ from uncertainty.calibration import Remedy
 from uncertainty.methods import MethodName
 from uncertainty.sensitivity.variables import VariableName
 
-ReferenceKind = Literal["cup", "table", "constant", "trial", "printed"]
+ReferenceKind = Literal["cup", "table", "constant", "trial", "printed", "units"]
 ClassificationKind = Literal["zero", "stated", "class_number", "slopes", "preliminary"]
 Doubt = Literal[
     "calibration_other_unit",

@@ -49,7 +49,8 @@ def assess_units(
         for at, height in enumerate(result.heights)
     )
     first = next(part.chain.stages[0] for _, part in alone if part.chain)
-    chain = Chain(stages=(own_link(settings, result, first.method, first.reference_kind),))
+    stage = own_link(settings, result, first.method, "units")
+    chain = Chain(stages=(stage.model_copy(update={"reference_source": ""}),))
     others = [warning for warning in result.warnings if not is_about_uncertainty(warning)]
     update = {
         "heights": heights,

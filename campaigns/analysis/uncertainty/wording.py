@@ -47,6 +47,7 @@ REFERENCE_LABELS: dict[ReferenceKind, str] = {
     "table": "A table by bin",
     "constant": "A constant percentage",
     "printed": "As printed in the bin table",
+    "units": "Each unit’s own calibration",
 }
 CLASSIFICATION_LABELS: dict[ClassificationKind, str] = {
     "zero": "Zero: calibrated at the same time and place",
@@ -95,6 +96,8 @@ def origin(stage: ChainStage, component: str, at: HeightUncertainty | None = Non
         return [stage.classification_source or "Settings"]
     if component in ("mounting", "reference_mounting", "flow", "separation"):
         return ["Settings"]
+    if stage.reference_kind == "units":
+        return [REFERENCE_LABELS["units"]]
     if stage.reference_kind == "trial":
         return ["Handed down by an earlier trial"]
     return [stage.reference_source or "Settings"]

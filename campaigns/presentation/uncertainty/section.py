@@ -109,7 +109,9 @@ def _inputs(subject: Subject) -> Iterator[tuple[str, str]]:
     elif stated.terrain and method.separation == "gradient":
         usual = GRADIENTS_PCT_PER_KM[stated.terrain]
         yield "Horizontal gradient", f"{usual:g} % per km, as assumed for {stated.terrain} sites"
-    if known.constant_pct:
+    if subject.result.units:
+        yield "Calibration", "Each unit’s own, weighted by its records"
+    elif known.constant_pct:
         yield "Reference uncertainty", f"{known.constant_pct:g} % in every bin, as stated"
     if known.cup:
         yield "Cup budget", "; ".join(_cup_budget(known.cup))

@@ -50,7 +50,7 @@ def sentences(result: Result, height: HeightResult | None = None) -> list[str]:
         said += [f"At the hub, derived at {w.height_m:g} m, it is {w.u_pct:.2f} %." for w in hubs]
         said += qualifications(result, given, figures)
         if any(wind.filled_pct for wind in result.wind):
-            said.append("It is for the measured records: the wind's figure adds the filled ones.")
+            said.append("At the gates it leaves out the filled records; the wind climate has them.")
     if withheld := [h for h in heights if h.uncertainty and not h.uncertainty.yield_figure]:
         where = heights_text(h.height_m for h in withheld)
         said.append(f"The {method} figure for a yield study is withheld at {where}.")
@@ -108,7 +108,7 @@ def qualifications(
     if any("classification_not_given" in each.doubts for each in result.handed_down.values()):
         yield "The calibration that it rests on lacks a classification term."
     if result.units[1:]:
-        yield f"It is the mean over {count_text(len(result.units), 'unit')}, weighted by records."
+        yield f"The figure is the mean over {len(result.units)} units, weighted by their records."
     if untraced := [at for at, found in given.items() if not found.traceable]:
         yield f"It is not traceable{where(untraced)}."
     if corrected := [at for at, found in given.items() if found.correction]:
