@@ -80,6 +80,13 @@ class User(AbstractUser):
     def managed_ids(self) -> frozenset[int]:
         return frozenset(pk for pk in self.organisation_ids if self._memberships[pk])
 
+    @classmethod
+    def any_member_of(cls, organisation_id: int) -> "User":
+        """An unsaved stand-in, to ask what an organisation may see whoever works for it."""
+        member = cls()
+        member.__dict__["_memberships"] = {organisation_id: False}
+        return member
+
     def act_only_for(self, organisation_ids: Iterable[int]) -> None:
         """Limit this instance to the organisations of the token with which it signed in."""
         self._token_organisations = frozenset(organisation_ids)

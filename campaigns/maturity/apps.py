@@ -14,9 +14,11 @@ class MaturityConfig(AppConfig):
         from campaigns.maturity.services.design_changes import refuse_deletion, refuse_rewriting
         from campaigns.maturity.services.evidence import include_if_keeper_acts
         from campaigns.maturity.services.independence import follow_maker, follow_merge
-        from campaigns.trials.signals import campaign_changed, run_finished
+        from campaigns.maturity.signed_checks import complete_checks
+        from campaigns.trials.signals import campaign_changed, checks_wanted, run_finished
 
         run_finished.connect(replace_digests)
+        checks_wanted.connect(complete_checks)
         campaign_changed.connect(include_if_keeper_acts)
         organisations_merged.connect(follow_merge)
         fleet_changed.connect(follow_maker)

@@ -18,7 +18,7 @@ from campaigns.maturity.dossier_rows import CampaignRow
 from campaigns.maturity.independent_source import MonthlyCheck, check_months
 from campaigns.maturity.models import AcceptanceTest, Plan, Ruling
 from campaigns.maturity.run_digests import ENVELOPE_VARIABLES
-from campaigns.maturity.stage_status import stage_status_of
+from campaigns.maturity.stage_status import StageStatus, stage_status_of
 from campaigns.trials.lineage import drift_over
 from campaigns.trials.models import Campaign, Event, UnitPeriod
 from kpis.availability import SLOTS_PER_HOUR
@@ -74,17 +74,27 @@ class Checks:
     It draws on the type's dossier if the user may read it, and on their own campaigns.
     """
 
-    def __init__(self, user: Visitor, campaign: Campaign, comparison: Comparison | None) -> None:
+    def __init__(
+        self,
+        user: Visitor,
+        campaign: Campaign,
+        comparison: Comparison | None,
+        status: StageStatus | None = None,
+        sight: tuple[bool, bool] | None = None,
+    ) -> None:
+        """`sight` says whether dossier and envelope are seen, in place of today's rights."""
         self.campaign, self._user = campaign, user
         self._comparison = comparison
         self._period: UnitPeriod | None = None
         self._spans: tuple[Span, ...] = ()
-        self._status = stage_status_of(campaign.unit.device_type)
-        self._stored = self._status.stored
-        self.sees_dossier = permissions.may_read(user, campaign.unit.device_type)
-        self.sees_envelope = permissions.may_see_envelope(user, campaign)
+        self.status = status or stage_status_of(campaign.unit.device_type)
+        self._stored = self.status.stored
+        self.sees_dossier, self.sees_envelope = sight or (
+            permissions.may_read(user, campaign.unit.device_type),
+            permissions.may_see_envelope(user, campaign),
+        )
         self.plan = Plan.objects.filter(campaign=campaign).first() or Plan(campaign=campaign)
-        self.evidence = self._status.assembly.as_measured(self._stored.row(campaign.pk))
+        self.evidence = self.status.assembly.as_measured(self._stored.row(campaign.pk))
         self._whole = self.evidence
         seen = Campaign.objects.visible_to(user)
         visible = set(seen.values_list("pk", flat=True))
@@ -108,6 +118,19 @@ class Checks:
                 for each in own
             )
         return tuple(found)
+
+    @property
+    def held_against(self) -> dict[str, object]:
+        """By name, what each check that reads the records compares them with."""
+        units = list(self._each_unit()) or [("", self)]
+        return {"envelope": self.envelope, "independent_source": self.plan.source} | {
+            f"{prefix}unit_envelope": (unit.unit_envelope, unit._spans) for prefix, unit in units
+        }
+
+    @property
+    def trials_seen(self) -> frozenset[int]:
+        """The ids of the analysed trials that the checks may draw on."""
+        return frozenset(row.pk for row in self._rows.values() if row.reference and row.run_id)
 
     @property
     def _names(self) -> list[str]:
@@ -162,18 +185,18 @@ class Checks:
     @cached_property
     def _type_trials(self) -> list[Evidence]:
         """The trials that the user can see, judged as evidence for the type."""
-        found = [self._status.assembly.campaign(row) for row in self._rows.values()]
+        found = [self.status.assembly.campaign(row) for row in self._rows.values()]
         return self._usable(found)
 
     @cached_property
     def _unit_trials(self) -> list[Evidence]:
         """The trials of this campaign's unit, even if the design has changed since."""
-        found = [self._status.assembly.as_measured(row) for row in self._rows.values()]
+        found = [self.status.assembly.as_measured(row) for row in self._rows.values()]
         return [each for each in self._usable(found) if each.unit_key == self.evidence.unit_key]
 
     def _usable(self, analysed: list[Evidence]) -> list[Evidence]:
         """These trials and the declared ones. A simulated trial vouches for no real campaign."""
-        declared = [c for c in self._status.dossier.campaigns if c.declared and self.sees_dossier]
+        declared = [c for c in self.status.dossier.campaigns if c.declared and self.sees_dossier]
         trials = (each for each in (*analysed, *declared) if each.is_trial)
         return [each for each in trials if self.evidence.simulated or not each.simulated]
 
@@ -186,16 +209,16 @@ class Checks:
         if not self.sees_dossier:
             return None
         most = self.other_type.stage if self.other_type else 3
-        return min(self._status.signed_stage or 1, self._status.supported.stage, most)
+        return min(self.status.signed_stage or 1, self.status.supported.stage, most)
 
     @cached_property
     def other_type(self) -> OtherType | None:
         """Why the dossier's stage does not hold for this campaign."""
-        return self._status.assembly.other_type(self.evidence) if self.sees_dossier else None
+        return self.status.assembly.other_type(self.evidence) if self.sees_dossier else None
 
     @property
     def stage_is_signed(self) -> bool:
-        return self.sees_dossier and (self._status.signed_stage or 0) >= (self.stage or 1)
+        return self.sees_dossier and (self.status.signed_stage or 0) >= (self.stage or 1)
 
     @property
     def stage_basis(self) -> str:
@@ -204,7 +227,7 @@ class Checks:
             return "at most"
         if not self.stage_is_signed:
             return "supported by the data but not signed"
-        if (signed := self._status.signed_stage) == self.stage:
+        if (signed := self.status.signed_stage) == self.stage:
             return "signed"
         return f"all that the data now support, although Stage {signed} was signed"
 
@@ -217,7 +240,7 @@ class Checks:
     def envelope(self) -> Envelope:
         if self.sees_dossier or not self.sees_envelope:
             return proved(self._type_trials)
-        return proved([*self._type_trials, *self._usable([*self._status.dossier.campaigns])])
+        return proved([*self._type_trials, *self._usable([*self.status.dossier.campaigns])])
 
     @cached_property
     def unit_envelope(self) -> Envelope:
@@ -307,7 +330,7 @@ class Checks:
         if self.verified_by is None:
             return Finding("open", "This needs the unit's offshore verification.")
         row = self._rows.get(self.verified_by.key)
-        trial = self._status.assembly.campaign(row) if row else self.verified_by
+        trial = self.status.assembly.campaign(row) if row else self.verified_by
         if trial.onshore_verified:
             return Finding("pass", f"The lidar was verified onshore before {trial.name}.")
         if trial.onshore_too_late:

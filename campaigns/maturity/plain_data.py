@@ -1,16 +1,13 @@
 """Signatures, checks and dossiers as plain data, for reports and pages."""
 
-from collections.abc import Iterator
-
 from campaigns.accounts import audit
 from campaigns.accounts.models import Visitor
 from campaigns.fleet.models import DeviceType
 from campaigns.maturity import permissions
-from campaigns.maturity.checks import Checks
 from campaigns.maturity.reviews import CampaignReview, DossierReview
+from campaigns.maturity.signed_checks import checks_for_report
 from campaigns.maturity.stage_status import StageStatus, stage_status_of
-from campaigns.reports.details import DeploymentCheck, DeploymentChecks, SignedRun
-from campaigns.trials import runs
+from campaigns.reports.details import DeploymentChecks, SignedRun
 from campaigns.trials.models import Run
 from kpis.maturity.dossier import DossierRecord, Paper
 from kpis.maturity.evidence import proved
@@ -19,8 +16,8 @@ from kpis.maturity.evidence import proved
 def run_signature(run: Run) -> SignedRun | None:
     """The signature on this very run, unless it has been revoked."""
     review = CampaignReview(run.campaign)
-    own = [step for step in review.unrevoked_signatures if step.run_id == run.pk]
-    return review.signed(own[-1]) if own else None
+    step = review.signature_on(run)
+    return review.signed(step) if step else None
 
 
 def attached_documents(run: Run) -> tuple[Paper, ...]:
@@ -29,32 +26,8 @@ def attached_documents(run: Run) -> tuple[Paper, ...]:
 
 
 def deployment_checks(run: Run, user: Visitor) -> DeploymentChecks:
-    """The checks for a report. They describe the deployment today, whichever run is printed."""
-    newest = run.campaign.latest_run or run
-    checks = Checks(user, run.campaign, runs.comparison(newest))
-    return DeploymentChecks(
-        setting=tuple(_setting(checks)),
-        findings=tuple(
-            DeploymentCheck(title=each.title, state=each.state, text=each.text, force=each.force)
-            for each in checks.findings
-        ),
-        drift=checks.drift.text if checks.drift.state == "fail" else "",
-    )
-
-
-def _setting(checks: Checks) -> Iterator[tuple[str, str]]:
-    if checks.stage is None:
-        yield "The type's stage", "Not known here: its dossier is not shared"
-        return
-    stage = f"Stage {checks.stage}, {checks.stage_basis}"
-    yield "The type's stage", stage if checks.stage else "None yet"
-    if other := checks.other_type:
-        yield "Another type", f"The dossier's stage does not hold here: {other.why}"
-    if scenario := checks.scenario:
-        assumed = "" if checks.plan.pk else " (assumed: no plan is recorded)"
-        yield "Roadmap scenario", f"{scenario.letter}: {scenario.description}{assumed}"
-    if checks.risk_cases:
-        yield "Risk case", " or ".join(case.name for case in checks.risk_cases.values())
+    """Those that were signed with this run. Without any, they describe the deployment today."""
+    return checks_for_report(run.campaign, user, CampaignReview(run.campaign).signature_on(run))
 
 
 def dossier_record(device_type: DeviceType, user: Visitor) -> DossierRecord:

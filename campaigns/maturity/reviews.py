@@ -7,11 +7,13 @@ from typing import Literal
 
 from django.utils.text import capfirst
 
-from campaigns.accounts.models import Organisation, Visitor
+from campaigns.accounts.models import Organisation, User, Visitor
 from campaigns.fleet.models import DeviceType
 from campaigns.maturity import permissions, visibility
+from campaigns.maturity.checks import Checks
 from campaigns.maturity.models import ReviewStep, campaign_key
 from campaigns.maturity.run_changes import run_changes
+from campaigns.maturity.signed_checks import basis_of, changed_checks
 from campaigns.maturity.snapshots import (
     Snapshot,
     changed,
@@ -27,7 +29,7 @@ from campaigns.reports.bundle.recipes import superseded
 from campaigns.reports.details import SignedRun
 from campaigns.trials import permissions as trials
 from campaigns.trials.exports import covers
-from campaigns.trials.models import Campaign, Run
+from campaigns.trials.models import Campaign, Role, Run
 from campaigns.trials.run_names import RunNames
 from kpis.maturity.dossier import Paper, Signed
 from kpis.maturity.evidence import Dossier, Evidence
@@ -189,11 +191,29 @@ class CampaignReview(Review):
     """A campaign's review. It holds the whole result, so show it only where `may_follow` holds."""
 
     campaign: Campaign
+    follows_checks = True
 
-    def __init__(self, campaign: Campaign, status: StageStatus | None = None) -> None:
+    def __init__(
+        self, campaign: Campaign, status: StageStatus | None = None, reader: Visitor | None = None
+    ) -> None:
         super().__init__(campaign.unit.device_type, status)
         self.campaign = campaign
         self.run = campaign.latest_run
+        self._reader = reader
+
+    @cached_property
+    def checker_id(self) -> int | None:
+        """Whose view of a deployment's checks is bound: the reader's, or the first verifier's."""
+        if not self.campaign.is_deployment:
+            return None
+        if self._reader and (own := self.verifier_of(self._reader)):
+            return own.pk
+        parts = self.campaign.participants.all()
+        return next((part.organisation_id for part in parts if part.role == Role.VERIFIER), None)
+
+    def signature_on(self, run: Run) -> ReviewStep | None:
+        """The last one on this very run, unless it has been revoked."""
+        return next((s for s in reversed(self.unrevoked_signatures) if s.run_id == run.pk), None)
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -205,7 +225,11 @@ class CampaignReview(Review):
             return self._facts
         proposal = "" if self.authored.conclusion else covers.proposal_for(run)
         report = SignedText(authored=self.authored, site=covers.site_of(run), proposal=proposal)
-        return self._facts.model_copy(update={"run_sha256": run_sha256(run), "report": report})
+        bound = {"run_sha256": run_sha256(run), "report": report}
+        if self.checker_id:
+            checks = Checks(User.any_member_of(self.checker_id), self.campaign, None, self.status)
+            bound["checks_sha256"] = basis_of(checks).sha256
+        return self._facts.model_copy(update=bound)
 
     @cached_property
     def authored(self) -> Authored:
@@ -217,8 +241,12 @@ class CampaignReview(Review):
 
     def signed(self, step: ReviewStep) -> SignedRun:
         then = read_snapshot(step.snapshot)
-        bound = {"text": then.report, "documents": then.documents, "run_sha256": then.run_sha256}
-        return SignedRun(**vars(super().signed(step)) | bound)
+        return SignedRun(
+            **vars(super().signed(step)),
+            text=then.report,
+            documents=then.documents,
+            run_sha256=then.run_sha256,
+        )
 
     @cached_property
     def _facts(self) -> Snapshot:
@@ -267,6 +295,7 @@ class CampaignReview(Review):
             *(f"The document “{paper.title}” was withdrawn." for paper in gone),
             *rerun,
             *(self._text_changes(then) if step.action == Action.SIGN else ()),
+            *(changed_checks(step, self.campaign, self.status) if self.follows_checks else ()),
         )
 
     def _text_changes(self, then: Snapshot) -> Iterator[str]:

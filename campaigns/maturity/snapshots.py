@@ -80,7 +80,8 @@ class Snapshot(Frozen):
 
     `runs` gives each analysed campaign's run. A campaign's own snapshot also has `run_sha256`,
     the digest of that run's settings, input hashes and results, the name of its `reference`, and
-    the verifier's part of its `report`, which release 0.1.0 did not bind.
+    the verifier's part of its `report`, which release 0.1.0 did not bind. A deployment's checks
+    are bound by a digest, since not all who read a snapshot may see what they draw on.
     """
 
     format: Literal[1] = FORMAT
@@ -94,6 +95,7 @@ class Snapshot(Frozen):
     documents: tuple[Paper, ...] = ()
     changes: tuple[Change, ...] = ()
     report: SignedText | None = None
+    checks_sha256: str = ""
 
     @property
     def text(self) -> str:

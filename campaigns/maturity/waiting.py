@@ -114,5 +114,6 @@ def _changed_since(signatures: list[ReviewStep]) -> Iterator[WaitingReview]:
                 step.run, campaign.latest_run = runs[step.run_id], runs[campaign.latest_run_id]
             review = CampaignReview(campaign, status)
             review.authored = authored[campaign.pk]
+            review.follows_checks = False  # they take queries for each deployment
         if changes := review.changes_since(step):
             yield WaitingReview("changed", step, changes)

@@ -1,6 +1,7 @@
 """What people add to a report: the verifier's text and images, names, and the signature."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from pydantic import Field
 
@@ -46,6 +47,7 @@ class Signature(Strict):
 
 
 class DeploymentCheck(Strict):
+    name: str = ""
     title: str
     state: Status
     text: str
@@ -55,12 +57,16 @@ class DeploymentCheck(Strict):
 class DeploymentChecks(Strict):
     """`setting` names the type's stage, the scenario and the risk case.
 
-    `drift` is a sentence if the unit read differently afterwards, and else empty.
+    `drift` is a sentence if the unit read differently afterwards, and else empty. Those that are
+    `withheld` are today's, in place of signed ones that the reader may not see. While `pending`
+    holds a digest, a job has still to make the checks that read the records.
     """
 
     setting: tuple[tuple[str, str], ...]
     findings: tuple[DeploymentCheck, ...]
     drift: str = ""
+    standing: Literal["current", "signed", "withheld"] = "current"
+    pending: str = ""
 
 
 class SourceFile(Strict):

@@ -7,3 +7,6 @@ run_finished = Signal()
 
 campaign_changed = Signal()
 """Sent with `campaign` and `by`, inside the transaction in which that user changes it."""
+
+checks_wanted = Signal()
+"""Sent by an export's job with `run`, `user` and `outline`. The answer is the complete checks."""

@@ -64,7 +64,7 @@ def of_campaign(request: HttpRequest, pk: int) -> HttpResponse:
     user, campaign = trial.user, trial.campaign
     if not permissions.may_follow(user, campaign):
         return held_back(trial)
-    review = CampaignReview(campaign)
+    review = CampaignReview(campaign, reader=user)
     of_type = visibility.documents(user).filter(device_type=review.device_type)
     documents = [row for row in of_type if campaign_key(pk) in row.covers]
     sees_dossier = permissions.may_read(user, review.device_type)

@@ -260,7 +260,7 @@ def test_a_deployments_report_tells_of_a_drift_to_those_who_see_both_trials(cast
     assert "Deployment checks" in " ".join(rest) and "does not check" not in " ".join(rest)
     assert order(cast.owner, second, "tables.xlsx").details["checks"]["drift"]
     assert not order(cast.viewer, first, "report.pdf").details["checks"]["drift"]
-    assert order(cast.owner, first, "bundle.zip").details["checks"] is None
+    assert order(cast.owner, first, "bundle.zip").details["checks"]["drift"]
 
 
 @pytest.mark.parametrize("role", ["owner", "oem", "viewer", "outsider", "operator"])

@@ -73,7 +73,7 @@ class _Reviews(Route[Any]):
         """Read the review: its state, its steps, and what a signature would bind."""
         subject = self.subject
         if isinstance(subject, Campaign):
-            return self.shown(CampaignReview(subject))
+            return self.shown(CampaignReview(subject, reader=self.user))
         return self.shown(DossierReview(subject))
 
     @extend_schema(request=Step, responses={201: ReviewStepSerializer})

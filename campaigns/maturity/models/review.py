@@ -91,6 +91,9 @@ class ReviewStep(AppendOnly):
     at = models.DateTimeField("when", default=timezone.now)
     run = models.ForeignKey(Run, models.PROTECT, null=True, blank=True, related_name="+")
     snapshot = models.TextField(blank=True, editable=False)
+    checks = models.TextField(
+        blank=True, editable=False, help_text="A deployment's, as they were signed. It is JSON."
+    )
     sha256 = models.CharField("SHA-256", max_length=64, blank=True)
     stage = models.PositiveSmallIntegerField(null=True, blank=True)
 

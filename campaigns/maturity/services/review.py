@@ -11,7 +11,8 @@ from campaigns.maturity.models import ReviewStep
 from campaigns.maturity.reviews import Action, CampaignReview, DossierReview, Review
 from campaigns.maturity.services.common import NOT_VERIFIER
 from campaigns.maturity.services.evidence import include_if_keeper_acts
-from campaigns.trials import notices, revisions
+from campaigns.maturity.signed_checks import checks_to_sign
+from campaigns.trials import notices, revisions, runs
 from campaigns.trials.models import Campaign, Notice
 
 _NEWS: dict[str, str] = {
@@ -23,7 +24,6 @@ _NEWS: dict[str, str] = {
 }
 
 
-@transaction.atomic
 def take_step(
     subject: Campaign | DeviceType, action: str, *, by: User, text: str = "", seen: str = ""
 ) -> ReviewStep:
@@ -32,9 +32,24 @@ def take_step(
     To sign, give as `seen` the SHA-256 of the snapshot that the verifier was shown, so that
     nobody signs what changed while they were reading.
     """
+    if action == Action.SIGN and isinstance(subject, Campaign) and subject.is_deployment:
+        _read_records(subject, by)
+    return _take_step(subject, action, by, text, seen)
+
+
+def _read_records(deployment: Campaign, by: User) -> None:
+    """Its checks need them. They stay in memory, so that no lock is held while they are read."""
+    if permissions.may_sign(by, deployment) and deployment.latest_run:
+        runs.comparison(deployment.latest_run)
+
+
+@transaction.atomic
+def _take_step(
+    subject: Campaign | DeviceType, action: str, by: User, text: str, seen: str
+) -> ReviewStep:
     if action not in Action.values:
         raise ValidationError({"action": f"Choose from: {', '.join(Action.values)}."})
-    review = _locked(subject)
+    review = _locked(subject, by)
     taking_part = action in (Action.SUBMIT, Action.COMMENT)
     refusal = "Your role does not allow this." if taking_part else NOT_VERIFIER
     audit.require(review.allows(by, action), refusal)
@@ -53,9 +68,9 @@ def take_step(
     return step
 
 
-def _locked(subject: Campaign | DeviceType) -> Review:
+def _locked(subject: Campaign | DeviceType, by: User) -> Review:
     if isinstance(subject, Campaign):
-        return CampaignReview(revisions.lock(subject.pk))
+        return CampaignReview(revisions.lock(subject.pk), reader=by)
     return DossierReview(DeviceType.objects.select_for_update().get(pk=subject.pk))
 
 
@@ -77,6 +92,9 @@ def _step(review: Review, action: str, by: User, text: str) -> ReviewStep:
         step.stage = None if review.campaign else review.status.supported.stage
     if action == Action.SIGN:
         step.independent = permissions.is_independent(by, review.device_type, review.campaign)
+        if isinstance(review, CampaignReview) and review.checker_id:
+            signed = checks_to_sign(review.campaign, review.checker_id, review.status)
+            step.checks = signed.model_dump_json()
     return step
 
 

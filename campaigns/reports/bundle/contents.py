@@ -51,7 +51,7 @@ upstream.json    only the figures that it hands down
 unit-N/ or .json the same for the calibration of each unit that the settings list
 sister/          the same for the sister buoy's deployment, or
 sister.json      only the comparison with it, and its records in the gaps that they fill
-report.json      the verifier's text and the signatures, as the maker declares them
+report.json      the verifier's text, checks and signatures, as the maker declares them
 images/          the photographs and figures that the verifier added
 versions.json    the software that made this bundle
 manifest.json    the SHA-256 of every other member
@@ -103,7 +103,7 @@ def write_bundle(case: Case, result: Result, details: ReportDetails, target: Bin
         document = result.model_dump_json(indent=1, exclude_unset=result.software != VERSION)
         archive.add("result.json", document.encode())
         archive.add("versions.json", as_json(versions()))
-        archive.add("report.json", as_json(details.model_dump(mode="json", exclude={"checks"})))
+        archive.add("report.json", as_json(details.model_dump(mode="json")))
         if details.logo:
             archive.add("logo.png", details.logo)
         for sha256, content in details.images.items():

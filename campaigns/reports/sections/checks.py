@@ -11,6 +11,16 @@ LACKING = (
     "This report does not check the unit's verifications before and after the deployment, the sea "
     "states that its type has been tried in, or its readings against an independent source."
 )
+_TODAYS = (
+    "These checks draw on other campaigns and records, as they stood when this report was made and "
+    "as far as the person who ordered it may see them. No signature covers them."
+)
+_STANDING = {
+    "current": _TODAYS,
+    "withheld": f"{_TODAYS} The signed checks draw on records not shared with that person.",
+    "signed": "These are the checks as the verifier signed them. They draw on other campaigns and "
+    "records, as far as the verifier could see them.",
+}
 
 
 def in_brief(checks: DeploymentChecks | None) -> Iterator[tuple[str, str]]:
@@ -29,9 +39,5 @@ def in_brief(checks: DeploymentChecks | None) -> Iterator[tuple[str, str]]:
 def deployment_checks(checks: DeploymentChecks | None) -> Section:
     if checks is None:
         return Section(TITLE, [])
-    text = (
-        "These checks draw on other campaigns and records, as they stood when this report was "
-        "made and as far as the person who ordered it may see them. Neither a signature nor the "
-        "evidence bundle covers them."
-    )
+    text = _STANDING[checks.standing]
     return Section(TITLE, [text, Facts(checks.setting), checks_table(checks.findings)])

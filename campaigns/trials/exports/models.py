@@ -103,6 +103,9 @@ class Export(models.Model):
     ordered_by = models.ForeignKey(
         "accounts.User", models.SET_NULL, null=True, editable=False, related_name="+"
     )
+    ordered_for = models.JSONField(
+        default=list, editable=False, help_text="The ids of the organisations that they acted for."
+    )
     job = models.ForeignKey("jobs.Job", models.SET_NULL, null=True, related_name="+")
     file = BlobField(blank=True)
     packed = models.CharField(

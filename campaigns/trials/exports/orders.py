@@ -92,8 +92,8 @@ def order(
         if export.stored or (export.job and export.job.state != Job.State.FAILED):
             return export
         export.job = enqueue(EXPORT, lane=str(run.campaign_id), subject=str(export.pk))
-        export.ordered_by = by
-        export.save(update_fields=["job", "ordered_by"])
+        export.ordered_by, export.ordered_for = by, sorted(by.organisation_ids)
+        export.save(update_fields=["job", "ordered_by", "ordered_for"])
         audit.record("ordered", export, by=by, campaign_id=run.campaign_id)
     return export
 
@@ -130,8 +130,7 @@ def _content(
     cover = shown_cover(run.campaign, blinded=run.cut_at is not None)
     documents = documents_of(run) if documents_of and run.cut_at is None else ()
     details = details_of(run, cover, signature_of(run), by, documents)
-    whole = kind != Export.Kind.BUNDLE and month is None
-    if checks_of and whole and run.campaign.is_deployment and run.result.kind == "deployment":
+    if checks_of and not month and run.campaign.is_deployment and run.result.kind == "deployment":
         details = details.model_copy(update={"checks": checks_of(run, by)})
     return {
         "run_id": run.pk,

@@ -22,6 +22,7 @@ from campaigns.trials.exports.orders import EXPORT
 from campaigns.trials.exports.sealing import with_seal
 from campaigns.trials.lineage import Lineage
 from campaigns.trials.models import Run
+from campaigns.trials.signals import checks_wanted
 
 periodic(every=timedelta(minutes=1))(monthly.queue_due)
 periodic(every=timedelta(hours=6))(series_files.remove_expired)
@@ -77,6 +78,13 @@ def _write(export: Export, target: BinaryIO, attempt: Attempt) -> None:
     cited = (each["image"] for each in export.details.get("additions", ()) if each["image"])
     images = {sha256: blobs.read_blob(sha256, "an image of the report") for sha256 in cited}
     details = ReportDetails.model_validate(export.details | {"logo": logo, "images": images})
+    if details.checks and details.checks.pending:
+        attempt.progress(0.05, "Making the deployment's checks")
+        assert export.ordered_by is not None
+        export.ordered_by.act_only_for(export.ordered_for)  # as their token may have
+        asked = {"run": run, "user": export.ordered_by, "outline": details.checks}
+        ((_, checks),) = checks_wanted.send(Export, **asked)
+        details = details.model_copy(update={"checks": checks})
     disclosed = Lineage.of(run, lambda cited: cited.pk in export.earlier_runs)
     result = disclosed.result
     if export.kind == Export.Kind.BUNDLE:
