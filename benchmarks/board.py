@@ -30,7 +30,7 @@ def _measure() -> Iterator[Row]:
 
     from campaigns.analysis.settings.parse import parse_settings
     from campaigns.demo.builder import DemoBuilder
-    from campaigns.simulation.buoy import Fault, simulate_buoy
+    from campaigns.simulation.buoy import Fault, FaultKind, simulate_buoy
     from campaigns.trials.models import Alarm
     from moorline.process import freeze_loaded_code
 
@@ -41,9 +41,11 @@ def _measure() -> Iterator[Row]:
     client = Client(headers={"host": "localhost"})
     client.force_login(demo.developer)
 
+    planted: dict[int, list[FaultKind]] = {0: ["silent"], 1: ["adrift"]}
+
     def moor(numbers: range) -> None:
         for number in numbers:
-            kinds = {0: ["silent"], 1: ["adrift"]}.get(number % 10, [])
+            kinds = planted.get(number % 10, [])
             faults = [Fault(kind, start + timedelta(days=5), period["end"]) for kind in kinds]
             frame = simulate_buoy(start, 7, seed=number, faults=faults).frame
             settings = parse_settings({"name": f"Buoy {number}", "simulated": True} | period)

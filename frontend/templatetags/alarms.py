@@ -73,7 +73,7 @@ def recovery_strip(health: Health | None) -> str:
     if health is None or not known:
         return MISSING
     step = min(8, _STRIP_PX / len(heights))
-    due, low, got = [], [], []
+    due, low, got = list[str](), list[str](), list[str]()
     for line, row in enumerate(heights):
         middle = f"{(line + 0.5) * step:.1f}"
         for day, pct in enumerate(row.pct):

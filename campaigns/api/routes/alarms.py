@@ -15,7 +15,7 @@ from campaigns.api.filtering import Filters, Id, is_set
 from campaigns.api.routes.trials import SUMMARY
 from campaigns.api.typed import OutputType
 from campaigns.api.views import Readable, Route
-from campaigns.trials.board import BoardRow, board
+from campaigns.trials.board import board
 from campaigns.trials.models import Alarm, Campaign
 from campaigns.trials.models.campaign import CampaignQuerySet
 from campaigns.trials.services import alarms
@@ -25,7 +25,7 @@ READINGS = OutputType(list[Reading], "Readings")
 
 class AlarmSerializer(ModelBody[Alarm]):
     trial = serializers.IntegerField(source="campaign_id")
-    label = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
     note = serializers.CharField(source="shown_note", allow_blank=True)
     event = serializers.IntegerField(source="shown_event", allow_null=True)
     event_kind = serializers.CharField(
@@ -79,7 +79,7 @@ class Alarms(Readable[Alarm]):
         return self.shown(self.get_object())
 
 
-class BoardRowSerializer(serializers.Serializer[BoardRow]):
+class BoardRowSerializer(serializers.Serializer[Any]):
     trial = serializers.IntegerField(source="campaign.pk")
     name = serializers.CharField(source="campaign.name")
     unit = serializers.CharField(source="campaign.unit")

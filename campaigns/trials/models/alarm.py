@@ -40,7 +40,7 @@ class AlarmQuerySet(CampaignPartQuerySet["Alarm"]):
         blind = Q(campaign__in=Campaign.objects.blind_for(user))
         others_note = Q(noted_by_oem=False) & ~Q(note="")
         seen = super().visible_to(user).exclude(blind & Q(subject=Side.REFERENCE))
-        return seen.annotate(  # type: ignore[no-redef]
+        return seen.annotate(
             shown_note=Case(When(blind & others_note, Value(NOTE_HELD_BACK)), default=F("note")),
             shown_event=Case(
                 When(blind & Q(event__kind__in=Event.OF_THE_REFERENCE), None),

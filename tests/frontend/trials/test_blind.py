@@ -110,7 +110,7 @@ def test_notices_and_mail_follow_the_run_that_each_may_see(cast, run_jobs, setti
     assert "at risk" in Notice.objects.get(user=cast.verifier).text
     assert not Notice.objects.filter(user=cast.oem).exists()
     assert {mail.to[0][:3] for mail in mailoutbox} == {"own", "ver", "vie"}
-    assert Reader(cast.oem).open("/").row("Another")[1] == "On track"
+    assert Reader(cast.oem).open("/").row("Another")[-1].startswith("S2 On track S3")
 
 
 def test_the_cause_of_a_failed_analysis_is_for_the_verifier(cast, run_jobs):

@@ -92,8 +92,11 @@ def test_a_running_trial_shows_what_is_left_on_its_summary_and_the_home_page(cas
     cast.analyse(days=14, slope=1.01)
     # A month of 720 h may lose 10 % for Stage 2, and 5 % for Stage 3. All 2,160 h may lose more.
     row = owner.open("/").row("Petrel")
-    assert row[1:4] == ["On track", "On track", "76 as of 2024-03-15"]
-    assert row[5:] == ["1.010 1.010 to 1.010 at 100 m", "Complete", "72 h / 36 h"]
+    assert row[1:3] == ["No alarm", "0 min as of 2024-03-15"] and row[4] == "72 h / 36 h"
+    assert row[7] == (
+        "S2 On track S3 On track 76 days left "
+        "Worst slope 1.010 at 100 m (1.010 to 1.010) Full coverage: Complete"
+    )
     text = owner.open().text
     assert "Judged as of 2024-03-15 00:00 UTC" in text
     assert "Outage allowance 72 h 36 h for Stage 3" in text and "(1.0100 to 1.0100)" in text
