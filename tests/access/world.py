@@ -61,7 +61,7 @@ class World(api.World):
         services.add_member(second, User.objects.get(username="owner"), is_manager=True)
         shared = {"organisation": "Verifier Ltd", "role": "verifier"}
         self.add("_", "dossiers/{spare_type}/shares/", shared)
-        trials = dict.fromkeys(("trial", "moving", "deployment"), ids["classed"])
+        trials = dict.fromkeys(("trial", "moving", "deployment", "sister"), ids["classed"])
         return trials | {"type": ids["spare_type"], "organisation": second.pk}
 
     def _people(self):
