@@ -10,6 +10,7 @@ NAMES = (
     "motion",
     "report",
     "pages",
+    "first_view",
     "board",
     "bulk",
     "download",

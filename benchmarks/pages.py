@@ -73,6 +73,10 @@ def _visit(client: "Client", address: str) -> Page | None:
     from django.db import connection
     from django.test.utils import CaptureQueriesContext
 
+    from campaigns.jobs.worker import run_pending
+
+    client.get(address)  # orders its drawing; `first_view` measures this view
+    run_pending()
     seconds = []
     for _ in range(_VISITS):
         with CaptureQueriesContext(connection) as queries:

@@ -160,8 +160,8 @@ def _crowd(team: Server, client: Client, long: int, trials: list[int], days: lis
         f"{errors} errors in {len(views):,} pages and {2 * len(deliveries):,} uploads; "
         f"95 % of pages within {_p95(views):.2f} s",
         f"{_p95(quiet):.2f} s, one reader",
-        "no error",
-        errors == 0,
+        "no error, 1.5 s",
+        errors == 0 and _p95(views) < 1.5,
     )
 
 

@@ -17,3 +17,5 @@ def freeze_loaded_code(**_: object) -> None:
     """Keep the garbage collector from walking every imported module in the middle of work."""
     gc.collect()
     gc.freeze()
+    # A long run's result is many objects and no garbage, which would start hundreds of searches.
+    gc.set_threshold(50_000)

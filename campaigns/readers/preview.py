@@ -1,6 +1,6 @@
 """What was recognised in a file, and what is still open, before it counts for a result."""
 
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -128,12 +128,20 @@ def preview(original: Original, options: ReadOptions) -> Preview:
 
 
 def preview_read(
-    original: Original, options: ReadOptions, source: Source | None, warnings: tuple[Caveat, ...]
+    original: Original,
+    options: ReadOptions,
+    source: Source | None,
+    warnings: tuple[Caveat, ...],
+    error: str | None = None,
 ) -> Preview:
-    """The same from the headers alone, for a file that was read with these options before."""
+    """The same from the headers alone, for a file that was read with these options before.
+
+    `error` is why that failed, if it did.
+    """
     tables: dict[object, TablePreview] = {}
     kinds: dict[tuple[Layout, tuple[str, ...]], str] = {}
-    with closing(Recogniser(options)) as recogniser:
+    known_faults = (InputError,) if error else ()
+    with closing(Recogniser(options)) as recogniser, suppress(*known_faults):
         for sheet in recogniser.open(original)[1]:
             if isinstance(sheet, Sheet):
                 _note(tables, options, sheet)
@@ -143,10 +151,11 @@ def preview_read(
         for (layout, _), name in kinds.items()
     )
     faults = [plan for plan in plans if isinstance(plan, InputError)]
-    if any(n.code == "unreadable_member" and AMBIGUOUS_ORDER in n.message for n in warnings):
+    causes = [error or "", *(n.message for n in warnings if n.code == "unreadable_member")]
+    if any(AMBIGUOUS_ORDER in cause for cause in causes):
         faults.append(DateOrderError(AMBIGUOUS_ORDER))
     return _with_questions(
-        Preview(original.name, tuple(tables.values()), source, warnings, None, ()), faults
+        Preview(original.name, tuple(tables.values()), source, warnings, error, ()), faults
     )
 
 

@@ -34,10 +34,15 @@ def runs_for(user: Visitor, campaign: Campaign) -> RunQuerySet:
 
 def run_for(user: Visitor, campaign: Campaign, pk: int | None = None) -> Run | None:
     """The newest run, or the one with this id. None before the first."""
-    if pk is None:
-        cut = permissions.is_blinded(user, campaign)
-        pk = campaign.cut_run_id if cut else campaign.latest_run_id
-    run = runs_for(user, campaign).whole().filter(pk=pk).first() if pk else None
+    if pk is not None:
+        run = runs_for(user, campaign).whole().filter(pk=pk).first() if pk else None
+    elif permissions.is_blinded(user, campaign):
+        return run_for(user, campaign, campaign.cut_run_id or 0)
+    elif campaign.latest_run_id and permissions.may_view(user, campaign):
+        # Every page asks. The campaign has settled the access, which is slow to put into a query.
+        run = Run.objects.whole().filter(pk=campaign.latest_run_id).first()
+    else:
+        return None
     if run:
         run.campaign = campaign
     return run

@@ -33,7 +33,7 @@ from campaigns.trials.models import Campaign, Upload
 
 logger = logging.getLogger(__name__)
 
-_PARSED_IN_A_REQUEST_BYTES = 20 * 2**20
+_PARSED_IN_A_REQUEST_BYTES = 2 * 2**20
 _LOOSE_UPLOADS = 10
 """Reading up to this many small files is quicker than writing a new join."""
 
@@ -71,15 +71,16 @@ def parse(upload: Upload, side: Side) -> Delivery:
 
 
 def preview_of(upload: Upload, side: Side) -> Preview:
-    """Parsing is left to the worker, unless the file is small or the worker has failed on it."""
+    """Parsing is left to the worker, unless the file is small."""
     file, options = original(upload), side.read_options()
     if upload.state == Upload.State.READ and upload.parsed_with == reading_key(side):
         found = tuple(upload.formats), tuple(upload.serials), upload.records
         source = Source(upload.name, upload.sha256, *found, upload.first, upload.last)
         warnings = tuple(Caveat(**warning) for warning in upload.warnings)
         return preview_read(file, options, source, warnings)
-    if upload.state != Upload.State.FAILED and upload.size > _PARSED_IN_A_REQUEST_BYTES:
-        return preview_read(file, options, None, ())
+    if upload.size > _PARSED_IN_A_REQUEST_BYTES:
+        error = upload.error if upload.state == Upload.State.FAILED else None
+        return preview_read(file, options, None, (), error)
     return preview(file, options)
 
 

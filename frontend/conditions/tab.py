@@ -13,7 +13,8 @@ from uncertainty.sensitivity.variables import VARIABLES
 
 def conditions(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
-    shown = trial.drawn(topic.conditions).blocks if trial.height else []
+    section = trial.drawn(topic.conditions) if trial.height else None
+    shown = section.blocks if section else []
     return render_page(request, "conditions/met.html", {"trial": trial, "shown": shown})
 
 

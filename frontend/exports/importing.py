@@ -4,16 +4,21 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
 from campaigns.accounts.models import Organisation, User
 from campaigns.fleet.services import has_unnamed_maker
+from campaigns.jobs.models import Job
+from campaigns.trials.exports import import_job
 from campaigns.trials.exports.imports import import_bundle
+from campaigns.trials.models import Campaign
 from campaigns.trials.services.importing import MAKER_UNNAMED, Names
 from frontend.forms.errors import shown_in
 from frontend.pages import posted, render_page, user_of
+
+_IMPORTED_IN_A_REQUEST_BYTES = 2**19
 
 
 class BundleForm(forms.Form):
@@ -37,16 +42,17 @@ class BundleForm(forms.Form):
 
 def import_page(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
+    if request.method != "POST" and "job" in request.GET:
+        return _follow(request, request.GET["job"])
     form = BundleForm(posted(request), request.FILES or None, user)
     if form.is_valid():
         names = dict(form.cleaned_data)
         file, owner = names.pop("bundle"), names.pop("owner")
         with shown_in(form):
-            campaign = import_bundle(file, file.name, owner=owner, by=user, names=Names(**names))
-            messages.success(request, "The bundle was imported. Its files match their hashes.")
-            if has_unnamed_maker(campaign.unit.device_type):
-                messages.warning(request, MAKER_UNNAMED)
-            return redirect("trial-exports", campaign.pk)
+            given = {"owner": owner, "by": user, "names": Names(**names)}
+            if file.size <= _IMPORTED_IN_A_REQUEST_BYTES:
+                return _imported(request, import_bundle(file, file.name, **given))
+            return redirect(f"{request.path}?job={import_job.order(file, file.name, **given).pk}")
     context = {
         "form": form,
         "title": "Import a bundle",
@@ -57,3 +63,26 @@ def import_page(request: HttpRequest) -> HttpResponse:
         "cancel": reverse("trials"),
     }
     return render_page(request, "form_page.html", context)
+
+
+def _follow(request: HttpRequest, pk: str) -> HttpResponse:
+    """The page on which the sender waits, and with `progress` what its script asks for."""
+    user = user_of(request)
+    if not pk.isdecimal() or len(pk) > 18:
+        raise Http404("There is no such import.")
+    job = get_object_or_404(import_job.ordered_by(user), pk=pk)
+    if "progress" in request.GET:
+        busy = job.state in (Job.State.QUEUED, Job.State.RUNNING)
+        text = f"{job.note or 'Waiting for a worker'}…"
+        return JsonResponse({"busy": busy, "text": text, "fraction": job.progress})
+    if job.state != Job.State.DONE:
+        return render_page(request, "exports/importing.html", {"job": job})
+    campaign = import_job.imported(job, user)
+    return _imported(request, campaign) if campaign else redirect("trials")
+
+
+def _imported(request: HttpRequest, campaign: Campaign) -> HttpResponse:
+    messages.success(request, "The bundle was imported. Its files match their hashes.")
+    if has_unnamed_maker(campaign.unit.device_type):
+        messages.warning(request, MAKER_UNNAMED)
+    return redirect("trial-exports", campaign.pk)

@@ -32,7 +32,8 @@ class _DrawnChecks(Checks):
         return self._trial.drawn(tasks.outside_envelope, bounds, self._spans)
 
     def _check_months(self) -> MonthlyCheck:
-        return self._trial.drawn(tasks.months_against_source, self.plan.source)
+        drawn = self._trial.drawn(tasks.months_against_source, self.plan.source)
+        return drawn or super()._check_months()
 
 
 def checks(request: HttpRequest, pk: int) -> HttpResponse:

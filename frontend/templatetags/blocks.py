@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby, zip_longest
 from typing import Any
 
@@ -26,6 +27,8 @@ from frontend.templatetags.moorline import verdict
 
 register = template.Library()
 
+_MOST_ROWS = 120
+"""A longer table shows the rest on request."""
 _MARKS: dict[Mark, tuple[str, str]] = {
     "pass": ("pass", "Pass"),
     "partial": ("warn", "Caution"),
@@ -65,7 +68,9 @@ def plot(context: RequestContext, drawn: Plot | None) -> dict[str, Any]:
 
 @register.inclusion_tag("parts/data_table.html", takes_context=True)
 def data_table(context: RequestContext, whole: Table) -> dict[str, Any]:
-    table = whole.as_read()
+    table, unfolded = whole.as_read(), context.request.GET.get("all") == whole.anchor
+    if not (unfolded or table.links):
+        table = replace(table, rows=table.rows[:_MOST_ROWS])
     columns = [
         {
             "column": column,
@@ -76,7 +81,8 @@ def data_table(context: RequestContext, whole: Table) -> dict[str, Any]:
     ]
     rows = [_cells(row, columns, link) for row, link in zip_longest(table.rows, table.links)]
     linked = list(zip_longest(rows, table.links))
-    return {"request": context.request, "table": table, "columns": columns, "rows": linked}
+    shown = {"table": table, "columns": columns, "rows": linked, "unfolded": unfolded}
+    return shown | {"request": context.request, "of_rows": len(whole.rows)}
 
 
 def _alignment(table: Table, at: int) -> str:

@@ -43,5 +43,5 @@ def data(request: HttpRequest, pk: int) -> HttpResponse:
         chosen = request.GET.get("signal", "")[:_LONGEST_SIGNAL]
         if (drawn := trial.drawn(time_series, start, end, chosen)) or trial.undrawn:
             files = [(name, s, s.sources[-_NEWEST_FILES:]) for name, s in sides if s]
-            context |= drawn | {"chosen": chosen, "sides": files}
+            context |= (drawn or {}) | {"chosen": chosen, "sides": files}
     return render_page(request, "trials/data.html", context)

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Concatenate, ParamSpec, TypeVar, cast
 
 from django.core.paginator import Page
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
@@ -74,11 +74,12 @@ class TrialPage:
 
     def drawn(
         self, topic: Callable[Concatenate[Subject, P], T], *choices: P.args, **named: P.kwargs
-    ) -> T:
+    ) -> T | None:
         """A registered topic of the shown run, at the chosen height, with its records.
 
-        While a worker is still drawing it, this is the topic without records, and the page's frame
-        says so. A CSV needs every record, so its request draws for itself.
+        None while a worker is still drawing it. If the records cannot be had, it is the topic
+        without them. The page's frame tells of both. A CSV needs every record, so its request
+        draws for itself.
         """
         assert self.run and self.height, "there is nothing to draw yet"
         assert not named, "give the choices in their order"
@@ -90,6 +91,7 @@ class TrialPage:
             return cast(T, encoding.decode(bytes(drawing.content)))
         if drawing.state == Drawing.State.WAITING:
             self.awaited = drawing
+            return None
         self.lacks_records |= drawing.state == Drawing.State.LACKS_RECORDS
         self.drawing_failed |= drawing.state == Drawing.State.FAILED
         return cast(T, order.carry_out(self.run, None))
@@ -167,6 +169,9 @@ class TrialPage:
 
     @cached_property
     def open_alarms(self) -> list[Alarm]:
+        # Every page asks, and the first query is much the cheaper. So it is for the files below.
+        if not Alarm.objects.filter(campaign=self.campaign.pk, cleared_at=None).exists():
+            return []
         return sorted(self.alarms.filter(cleared_at=None), key=lambda alarm: alarm.rank)
 
     @property
@@ -174,12 +179,21 @@ class TrialPage:
         return page_of(self.request, self.alarms.exclude(cleared_at=None), 20)
 
     @cached_property
+    def _has_troubled_files(self) -> bool:
+        troubled = Q(state=Upload.State.FAILED) | Q(fault__gt="")
+        return Upload.objects.filter(troubled, campaign=self.campaign.pk).exists()
+
+    @cached_property
     def unread_files(self) -> int:
+        if not self._has_troubled_files:
+            return 0
         return self.uploads.filter(state=Upload.State.FAILED, withdrawn_at=None, fault="").count()
 
     @cached_property
     def lost_files(self) -> list[Upload]:
         """Those whose stored copy was found missing or damaged, and that a result needs."""
+        if not self._has_troubled_files:
+            return []
         lost = self.uploads.exclude(fault="")
         return list(lost if self.lacks_records else lost.filter(withdrawn_at=None))
 

@@ -10,8 +10,7 @@ from frontend.trials.frame import open_trial
 def health_tab(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
     span = asked if (asked := request.GET.get("days", "")) in SPANS else USUAL_SPAN
-    blocks = trial.drawn(health, SPANS[span]).blocks if trial.height else ()
-    if trial.undrawn:  # the last says that there are no records
-        blocks = blocks[:-1]
+    section = trial.drawn(health, SPANS[span]) if trial.height else None
+    blocks = section.blocks if section else ()
     context = {"trial": trial, "blocks": blocks, "spans": SPANS, "span": span}
     return render_page(request, "trials/health.html", context)

@@ -30,7 +30,9 @@ def topic_tab(request: HttpRequest, pk: int, topic: str) -> HttpResponse:
             context["checks"] = topic_checks(trial.height, topic)
             section = coverage(subject) if topic == "coverage" else trial.drawn(_TOPICS[topic])
             # On screen the checks are the answer, so the tables wait until after the plots.
-            context["blocks"] = sorted(section.blocks, key=lambda b: isinstance(b, str | Table))
+            context["blocks"] = sorted(
+                section.blocks if section else (), key=lambda b: isinstance(b, str | Table)
+            )
         elif topic == "direction":
             context["cause"] = missing_directions(subject)
     return render_page(request, "trials/topic.html", context)

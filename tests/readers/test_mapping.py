@@ -2,6 +2,7 @@
 
 import pytest
 
+from campaigns.readers.files.originals import from_path
 from campaigns.readers.options import ReadOptions
 from campaigns.readers.preview import preview, preview_read
 from tests.readers.files import (
@@ -321,3 +322,18 @@ def test_per_cent_that_never_exceed_one_are_questioned(name, signal):
     assert "unit_mismatch" not in codes(read(table(name, 0.8, 9)))
     settled = read(table(name, 0.08, 0.9), units={signal: "fraction"})
     assert "never exceeds 1" not in notice(settled, "unit_mismatch")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,speed@100\n01/02/2024 00:00,7\n01/02/2024 00:10,8\n",
+        "When,A,B\n2024-02-01 00:00,7,1\n2024-02-01 00:10,8,2\n",
+        "PK\x03\x04 cut short",
+    ],
+)
+def test_a_failed_file_gives_the_same_preview_from_its_headers(tmp_path, text):
+    (tmp_path / "failed.csv").write_text(text)
+    file = from_path(tmp_path / "failed.csv")
+    full = preview(file, ReadOptions())
+    assert full.error and preview_read(file, ReadOptions(), None, (), full.error) == full

@@ -3,12 +3,14 @@
 from typing import BinaryIO
 
 from django.conf import settings
+from django.db import transaction
 
 from campaigns.accounts import audit
 from campaigns.accounts.models import Organisation, User
 from campaigns.analysis.case import Case
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.errors import InputError
+from campaigns.jobs.attempt import Attempt
 from campaigns.presentation.blocks import plain
 from campaigns.reports.bundle.archive import Archive
 from campaigns.reports.bundle.contents import read_bundle
@@ -17,20 +19,28 @@ from campaigns.storage import blobs
 from campaigns.trials.exports.models import Origin
 from campaigns.trials.exports.report_details import names_for
 from campaigns.trials.models import Campaign
-from campaigns.trials.services.importing import Names, import_case
+from campaigns.trials.services.importing import Names, create_stored, store_case
 
+_DECLARED = {"number", "issuer", "signatures"}
 _FAULTS_NAMED = 5
 _GROWTH = 10
 """A bundle may unpack to this many times the largest upload."""
 
 
 def import_bundle(
-    source: BinaryIO, name: str, *, owner: Organisation, by: User | None, names: Names | None = None
+    source: BinaryIO,
+    name: str,
+    *,
+    owner: Organisation,
+    by: User | None,
+    names: Names | None = None,
+    attempt: Attempt | None = None,
 ) -> Campaign:
     """Create the campaign, and queue its analysis. Call it outside any transaction.
 
     Only `owner` takes part, whoever the bundle names. Its result is kept for comparison alone.
     The settings select the methods of the release that made it, so that its figures come back.
+    A job gives its `attempt`, which becomes done in the transaction that creates the campaign.
     """
     audit.require(by is None or by.acts_for(owner.pk), "Choose one of your own organisations.")
     archive = Archive(source, name, most_bytes=_GROWTH * settings.MAX_UPLOAD_BYTES)
@@ -40,20 +50,19 @@ def import_bundle(
     bundle = read_bundle(archive)
     result = blobs.store(archive.read("result.json"))
     names = names_for(bundle.details, names or Names(), owner)
-    campaign = import_case(
-        recipe_of(bundle.result.get("software")).case(bundle.case).with_settings(_unpinned),
-        owner=owner,
-        by=by,
-        names=names,
-    )
-    origin = Origin(
-        campaign=campaign,
-        name=plain(name)[-255:],
-        result=result.sha256,
-        waivers=[waiver.model_dump(mode="json") for waiver in bundle.case.settings.waivers],
-        details=bundle.details.model_dump(mode="json", include={"number", "issuer", "signatures"}),
-    )
-    audit.save(origin, by=by, action="imported", campaign_id=campaign.pk)
+    case = recipe_of(bundle.result.get("software")).case(bundle.case).with_settings(_unpinned)
+    stored = store_case(case)
+    with attempt.commit() if attempt else transaction.atomic():
+        campaign = create_stored(stored, owner=owner, by=by, names=names)
+        origin = Origin(
+            campaign=campaign,
+            name=plain(name)[-255:],
+            result=result.sha256,
+            waivers=[waiver.model_dump(mode="json") for waiver in bundle.case.settings.waivers],
+            details=bundle.details.model_dump(mode="json", include=_DECLARED),
+            job=attempt.job if attempt else None,
+        )
+        audit.save(origin, by=by, action="imported", campaign_id=campaign.pk)
     return campaign
 
 

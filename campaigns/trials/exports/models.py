@@ -171,6 +171,9 @@ class Origin(models.Model):
         default=list, blank=True, help_text="As declared. Only a verifier here can make them apply."
     )
     details = models.JSONField()
+    job = models.ForeignKey(
+        "jobs.Job", models.SET_NULL, null=True, blank=True, editable=False, related_name="+"
+    )
 
     def __str__(self) -> str:
         return f"Bundle {self.name}"

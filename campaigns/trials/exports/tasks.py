@@ -16,7 +16,7 @@ from campaigns.reports.bundle.contents import write_bundle
 from campaigns.reports.details import ReportDetails
 from campaigns.storage import blobs
 from campaigns.trials import runs
-from campaigns.trials.exports import covers, monthly, series_files
+from campaigns.trials.exports import covers, import_job, monthly, series_files
 from campaigns.trials.exports.models import PACKED_KINDS, Export, MonthlyReport
 from campaigns.trials.exports.orders import EXPORT
 from campaigns.trials.exports.sealing import with_seal
@@ -26,6 +26,9 @@ from campaigns.trials.signals import checks_wanted
 
 periodic(every=timedelta(minutes=1))(monthly.queue_due)
 periodic(every=timedelta(hours=6))(series_files.remove_expired)
+job_kind(
+    import_job.IMPORT, label="Import a bundle", on_failure=import_job.discard, background=True
+)(import_job.work)
 
 
 @job_kind(EXPORT, label="Make an export", background=True)

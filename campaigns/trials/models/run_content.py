@@ -9,7 +9,7 @@ from campaigns.analysis.result.trial import Result
 from campaigns.trials import packing
 
 _REFUSAL = "A run is never changed or deleted. Change the input to get a new one."
-_RUNS_IN_MEMORY = 8
+_RUNS_IN_MEMORY = 24
 
 
 class RunBase(AppendOnly):

@@ -59,13 +59,13 @@ class Names:
 
 
 @dataclass
-class _Stored:
+class StoredCase:
     """One stage, with its files read once and kept."""
 
     case: Case
     files: dict[str, dict[blobs.Blob, Original]] = field(default_factory=dict)
     serials: list[str] = field(default_factory=list)
-    earlier: dict[str, "_Stored"] = field(default_factory=dict)
+    earlier: dict[str, "StoredCase"] = field(default_factory=dict)
 
 
 def import_case(
@@ -76,9 +76,15 @@ def import_case(
     Raises InputError, and creates nothing, if a file cannot be read.
     """
     audit.require(by is None or by.acts_for(owner.pk), "Choose one of your own organisations.")
-    stored = _store(case)
-    with transaction.atomic():
-        return _Importer(owner, by).create(stored, names or Names())
+    return create_stored(store_case(case), owner=owner, by=by, names=names or Names())
+
+
+@transaction.atomic
+def create_stored(
+    stored: StoredCase, *, owner: Organisation, by: User | None, names: Names
+) -> Campaign:
+    """The quick half of `import_case`, after `store_case` has read and kept the files."""
+    return _Importer(owner, by).create(stored, names)
 
 
 def create_with_settings(
@@ -125,8 +131,10 @@ def _checked_serials(originals: Sequence[Original], options: ReadOptions) -> lis
     return serials
 
 
-def _store(case: Case) -> _Stored:
-    stored = _Stored(case, earlier={link: _store(each) for link, each in case.linked_cases.items()})
+def store_case(case: Case) -> StoredCase:
+    stored = StoredCase(
+        case, earlier={link: store_case(each) for link, each in case.linked_cases.items()}
+    )
     for side in Side.values:
         kept = stored.files[side] = {}
         originals = getattr(case, side)
@@ -142,7 +150,7 @@ def _store(case: Case) -> _Stored:
     return stored
 
 
-def _own_serials(stage: _Stored) -> list[str]:
+def _own_serials(stage: StoredCase) -> list[str]:
     """The names that the campaign's own unit may go by, the best first."""
     full = stage.case.settings
     listed = [unit.serial for unit in full.units]
@@ -160,7 +168,7 @@ class _Importer:
     owner: Organisation
     by: User | None
 
-    def create(self, stage: _Stored, names: Names) -> Campaign:
+    def create(self, stage: StoredCase, names: Names) -> Campaign:
         full = stage.case.settings
         at_the_site = Names(site=names.site)
         linked = {

@@ -193,6 +193,25 @@ def test_a_bundle_is_imported_and_said_to_agree(client, cast, run_jobs):
     assert campaign.site.name == "Far Bank" and newest(cast.outsider, campaign)
 
 
+def test_a_large_bundle_is_imported_by_a_job(client, cast, run_jobs, monkeypatch):
+    def send(content):
+        sent = {"owner": cast.outsider_org.pk, "bundle": SimpleUploadedFile("b.zip", content)}
+        return client.post(reverse("trials-import-bundle"), sent).url
+
+    monkeypatch.setattr("frontend.exports.importing._IMPORTED_IN_A_REQUEST_BYTES", 0)
+    bundle = made(cast.owner, cast.analyse(days=1), "bundle.zip")
+    client.force_login(cast.outsider)
+    cut, whole = send(bundle[:-99]), send(bundle)
+    assert client.get(f"{whole}&progress").json()["busy"]
+    assert not Campaign.objects.visible_to(cast.outsider)
+    run_jobs()
+    assert "cut short" in client.get(cut).text
+    assert "every figure is the bundle’s" in client.get(whole, follow=True).text
+    assert Campaign.objects.visible_to(cast.outsider).count() == 1
+    client.force_login(cast.owner)
+    assert client.get(whole).status_code == 404
+
+
 def test_the_dossier_downloads_as_a_draft(client, cast):
     cast.analyse(cast.new_trial("Trial at the platform", purposes=["type"]))
     client.force_login(cast.owner)

@@ -127,6 +127,15 @@ def test_a_deployments_checks_wait_for_its_records(cast, run_jobs, settings):
     assert shown(reader.open("checks/")) == expected
 
 
+def test_a_long_table_shows_the_rest_on_request(reader, monkeypatch):
+    whole = reader.open("coverage/")
+    monkeypatch.setattr("frontend.templatetags.blocks._MOST_ROWS", 5)
+    short = reader.open("coverage/")
+    [link] = [link for link in short.links if "all=" in link]
+    assert "These are the first 5 rows." in short.text and len(short.rows) < len(whole.rows)
+    assert reader.open(f"coverage/{link.partition('#')[0]}").rows == whole.rows
+
+
 def test_stored_bytes_can_name_only_listed_classes():
     with pytest.raises(KeyError):
         encoding.decode(zlib.compress(b'{"pathlib.Path": ["x"]}', wbits=-15))
