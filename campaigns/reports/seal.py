@@ -41,7 +41,7 @@ def load_signer(content: bytes, password: str) -> signers.SimpleSigner:
     if uses is not None and not uses.native & {"digital_signature", "non_repudiation"}:
         raise seal_error("the key usage of its certificate does not allow signatures")
     secret = key.private_bytes(der, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-    issuers = SimpleCertificateStore()
+    issuers = SimpleCertificateStore()  # type: ignore[no-untyped-call]
     issuers.register_multiple(chain)
     return signers.SimpleSigner(certificate, keys.PrivateKeyInfo.load(secret), issuers)
 
