@@ -31,7 +31,7 @@ def half_metre_bin(speed: FloatArray, *, trimmed: bool = False) -> IntArray:
     low, high = (int(4 * end) for end in binned_range(trimmed=trimmed))
     lookup = np.full(66, CENTRES_MS.size)
     lookup[low:high] = (np.arange(low, high) - 15) // 2
-    return lookup[quarters]
+    return lookup.take(quarters)
 
 
 def bin_counts(index: IntArray, size: int) -> IntArray:

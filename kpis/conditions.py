@@ -9,7 +9,7 @@ import numpy as np
 
 from kpis.arrays import BoolArray, FloatArray, IntArray
 from kpis.bins import bin_counts, bin_means
-from kpis.directions import difference, wrap
+from kpis.directions import difference, unit_vectors, wrap
 from kpis.fits import Sums, ratio
 
 _GRAVITY = 9.80665
@@ -81,8 +81,7 @@ def known_means(index: IntArray, values: FloatArray, counts: IntArray) -> FloatA
 
 def direction_means(index: IntArray, degrees: FloatArray, counts: IntArray) -> FloatArray:
     """The direction [°] of the mean unit vector in each bin."""
-    radians = np.radians(degrees.astype(np.float32))
-    east, north = (known_means(index, part(radians), counts) for part in (np.sin, np.cos))
+    east, north = (known_means(index, part, counts) for part in unit_vectors(degrees))
     return wrap(np.degrees(np.arctan2(east, north)).round(3))
 
 

@@ -23,14 +23,21 @@ def difference(device: FloatArray, reference: FloatArray) -> FloatArray:
     return turn
 
 
+def unit_vectors(degrees: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The east and north components [-] of directions [°].
+
+    They are in single precision, which is good to 0.0001° and several times faster.
+    """
+    radians = degrees.astype(np.float32) * np.radians(np.float32(1))
+    return np.sin(radians), np.cos(radians)
+
+
 def circular_mean(degrees: FloatArray) -> float:
     """The mean of finite directions [°], as the direction of their mean unit vector.
 
     It lies in [−180, 180], and is NaN where the vectors cancel.
     """
-    # Single precision is good to 0.0001° here and several times faster.
-    radians = np.radians(degrees.astype(np.float32))
-    east, north = (f(radians).sum(dtype=np.float64) for f in (np.sin, np.cos))
+    east, north = (part.sum(dtype=np.float64) for part in unit_vectors(degrees))
     if np.hypot(east, north) <= 1e-6 * degrees.size:
         return np.nan
     return float(np.degrees(np.arctan2(east, north)))

@@ -7,7 +7,7 @@ pass over the data. What cannot be computed is NaN.
 import math
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
@@ -22,6 +22,8 @@ _ONES = np.ones(_PIECE)
 
 def ratio(numerator: FloatArray | float, denominator: FloatArray | float) -> FloatArray:
     """Divide without a warning, giving NaN where the denominator is not positive."""
+    if isinstance(denominator, float):  # Most are single figures, for which `np.where` is slow.
+        return cast(FloatArray, numerator / np.float64(denominator if denominator > 0 else np.nan))
     return np.asarray(numerator / np.where(denominator > 0, denominator, np.nan))
 
 
@@ -48,7 +50,7 @@ class Sums:
     @classmethod
     def of_blocks(cls, x: FloatArray, y: FloatArray, edges: IntArray) -> Self:
         """The sums of each block of values between consecutive positions in `edges`."""
-        return cls(np.stack([cls.of(x[a:b], y[a:b]).table for a, b in pairwise(edges)], axis=1))
+        return cls(np.array([cls.of(x[a:b], y[a:b]).table for a, b in pairwise(edges.tolist())]).T)
 
     def total(self) -> "Sums":
         """The sums of all sets together."""
@@ -64,7 +66,7 @@ class Sums:
 
     @property
     def n(self) -> FloatArray:
-        return np.asarray(self.table[0])
+        return cast(FloatArray, self.table[0])
 
     @property
     def std_x(self) -> float:
@@ -117,8 +119,8 @@ class Sums:
 
     @property
     def _covariation(self) -> FloatArray:
-        return np.asarray(self.table[4] - self.table[1] * self.mean_y)
+        return cast(FloatArray, self.table[4] - self.table[1] * self.mean_y)
 
     def _spread(self, total: int, squares: int) -> FloatArray:
         spread = self.table[squares] - ratio(self.table[total] ** 2, self.n)
-        return np.where(spread > _FLAT * self.table[squares], spread, 0.0)
+        return cast(FloatArray, spread * (spread > _FLAT * self.table[squares]))

@@ -3,6 +3,8 @@
 The method is Moorline's own, and no part of a verdict.
 """
 
+import math
+
 import numpy as np
 
 from kpis.arrays import FloatArray, IntArray
@@ -22,5 +24,6 @@ def jackknife_interval(estimate: float, without_block: FloatArray) -> tuple[floa
 
     `without_block` holds the six estimates that result when each block is left out in turn.
     """
-    half = _STUDENT_T * float(np.sqrt((BLOCKS - 1) * np.var(without_block)))
+    apart = without_block - without_block.sum() / BLOCKS
+    half = _STUDENT_T * math.sqrt((BLOCKS - 1) * ((apart * apart).sum() / BLOCKS))
     return estimate - half, estimate + half

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +19,7 @@ class Budget:
 
     components: Mapping[str, FloatArray]
 
-    @property
+    @cached_property
     def total(self) -> FloatArray:
         """The components added in quadrature [m/s]."""
         total: FloatArray = np.sqrt(np.square(list(self.components.values())).sum(axis=0))
@@ -44,8 +45,8 @@ def weighted(u_ms: FloatArray, speed_ms: FloatArray, records: FloatArray) -> tup
     The bins are taken as fully correlated, so they add linearly, each by its share of the records.
     The rule is Moorline's own.
     """
-    u_mean = float(np.average(u_ms, weights=records))
-    return u_mean, 100 * u_mean / float(np.average(speed_ms, weights=records))
+    u_mean = _weighted_mean(u_ms, records)
+    return u_mean, 100 * u_mean / _weighted_mean(speed_ms, records)
 
 
 def extended(
@@ -60,6 +61,8 @@ def extended(
     centres, percents = np.array(sorted(u_pct.items())).T
     apart = np.abs(bins_ms[:, None] - centres)
     outside = speed_sums[apart.min(axis=1) > 0].sum() / speed_sums.sum()
-    return 100 * float(outside), float(
-        np.average(percents[apart.argmin(axis=1)], weights=speed_sums)
-    )
+    return 100 * float(outside), _weighted_mean(percents[apart.argmin(axis=1)], speed_sums)
+
+
+def _weighted_mean(values: FloatArray, weights: FloatArray) -> float:
+    return float((values * weights).sum() / weights.sum())

@@ -102,7 +102,7 @@ def _speed_range(pairs: Pairs, low: float, high: float) -> _Sample:
     if inside.all():
         return _Sample(pairs.kept, pairs.x, pairs.y)
     chosen = np.flatnonzero(inside)
-    return _Sample(pairs.kept[chosen], pairs.x[chosen], pairs.y[chosen])
+    return _Sample(pairs.kept.take(chosen), pairs.x.take(chosen), pairs.y.take(chosen))
 
 
 def _speed_fit(sums: Sums, n: int, fitted_on: Literal["records", "bin_means"]) -> SpeedFit:
@@ -168,7 +168,7 @@ def _direction(sample: _Sample, turn: FloatArray, pairs: Pairs) -> Direction:
         offset_deg=float(turn.mean()),
         r2=float(sums.free_r2),
         intercept_deg=float(sums.free_offset),
-        median_deg=float(np.median(turn)),
+        median_deg=_median(turn),
         circular_mean_deg=round(directions.circular_mean(turn), 3),
         beyond_90_pct=100 * flipped.size / turn.size,
         r2_within_90=float(within.free_r2) if within.n >= MIN_PAIRS else None,
@@ -178,6 +178,13 @@ def _direction(sample: _Sample, turn: FloatArray, pairs: Pairs) -> Direction:
         offset_interval=sample.interval(lambda sums: sums.mean_difference),
         r2_interval=sample.interval(lambda sums: sums.free_r2, top=1),
     )
+
+
+def _median(values: FloatArray) -> float:
+    """Of finite values. `np.median` also looks for NaN, and takes three times as long."""
+    half = values.size // 2
+    parted = np.partition(values, half)
+    return float(parted[half] if values.size % 2 else (parted[:half].max() + parted[half]) / 2)
 
 
 def assess_coverage(
@@ -243,7 +250,8 @@ def distribution(
     """Valid device speeds in the same bins, and then all those below them and all those above."""
     index = half_metre_bin(speeds, trimmed=trimmed)
     counts = bin_counts(index, CENTRES_MS.size)
-    rows = zip(CENTRES_MS, counts, bin_means(index, speeds, counts), strict=True)
+    means = bin_means(index, speeds, counts)
+    rows = zip(CENTRES_MS.tolist(), counts.tolist(), means.tolist(), strict=True)
     outside = speeds.compress(index == CENTRES_MS.size)
     slow = outside < CENTRES_MS.mean()
     ends = (
@@ -251,7 +259,7 @@ def distribution(
         (CENTRES_MS[-1] + 0.5, outside.compress(~slow)),
     )
     return (
-        tuple(SpeedShare(bin_ms=float(c), n=int(n), mean_ms=float(mean)) for c, n, mean in rows),
+        tuple(SpeedShare(bin_ms=c, n=n, mean_ms=mean) for c, n, mean in rows),
         tuple(
             SpeedShare(bin_ms=c, n=v.size, mean_ms=float(ratio(v.sum(), v.size))) for c, v in ends
         ),

@@ -33,6 +33,9 @@ class Channels:
         self.side = side
         self.grid = grid
         self._names = {parse_column(label): label for label in timeline.series.frame.columns}
+        self._sensors: dict[tuple[str, float | None], list[Column]] = {}
+        for column in sorted(self._names, key=lambda c: (c.label == "deck", c.label or "")):
+            self._sensors.setdefault((column.signal, column.height_m), []).append(column)
         self._exclusions = [event for event in events if event.columns and event.side == name]
         self._corrected: dict[Column, FloatArray] = {}
         inside = slice(*np.searchsorted(timeline.slots, [grid.first, grid.stop]))
@@ -72,8 +75,7 @@ class Channels:
 
     def at(self, signal: str, height_m: float | None) -> list[Column]:
         """The sensors of a signal at a file height, an unlabelled one first and deck ones last."""
-        found = [c for c in self._names if c.signal == signal and c.height_m == height_m]
-        return sorted(found, key=lambda c: (c.label == "deck", c.label or ""))
+        return list(self._sensors.get((signal, height_m), ()))
 
     def nearest(self, signal: str, height_m: float) -> Column | None:
         """The sensor nearest a file height, ties to the lower. One with no height is at 0 m."""

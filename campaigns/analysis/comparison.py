@@ -71,7 +71,7 @@ class Pairs:
         return self._kept_speeds(self.device)
 
     def _kept_speeds(self, level: Level) -> FloatArray:
-        return self.cache.get((id(self), level.channels.name), lambda: level.speed[self.kept])
+        return self.cache.get((id(self), level.channels.name), lambda: level.speed.take(self.kept))
 
     def both(self, signal: str) -> tuple[IntArray, FloatArray, FloatArray]:
         """Positions, reference values and device values of the kept records that have both."""
@@ -80,7 +80,7 @@ class Pairs:
         if x is None or y is None:
             return np.empty(0, np.int64), np.empty(0), np.empty(0)
         positions = np.flatnonzero((self.removed_by == 0) & np.isfinite(x) & np.isfinite(y))
-        return positions, x[positions], y[positions]
+        return positions, x.take(positions), y.take(positions)
 
 
 @dataclass(frozen=True, eq=False)

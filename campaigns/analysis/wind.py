@@ -124,8 +124,8 @@ class _Period:
             ends = [nearest(gates, tip) for tip in tips]
             lower_m, upper_m = ends if ends[0] != ends[1] else (lower_m, upper_m)
         pair = self._gates[lower_m], self._gates[upper_m]
-        both = (pair[0].usable & pair[1].usable)[self._part]
-        lower, upper = (float(self._measured(gate).sum(where=both)) for gate in pair)
+        both = np.flatnonzero((pair[0].usable & pair[1].usable)[self._part])
+        lower, upper = (float(self._measured(gate).take(both).sum()) for gate in pair)
         exponent = climate.profile_shear((lower_m, upper_m), (lower, upper))
         if np.isnan(exponent):
             return None

@@ -21,6 +21,8 @@ def to_text(data: bytes, file: str) -> str:
 
 def to_utf8(data: bytes, file: str, encoding: str | None = None) -> bytes:
     """The same text in UTF-8 with no byte order mark. `encoding` is what the user has stated."""
+    if not encoding and data.isascii() and b"\0" not in data:  # UTF-16 and UTF-32 have NULs.
+        return data
     match = _match(data, file, encoding)
     if match.encoding in {"ascii", "utf_8"} and not match.bom:
         return data  # No copy is made of what may be a gigabyte.

@@ -68,7 +68,7 @@ class Fit(Line):
     @property
     def covered_pct(self) -> float:
         """The share [%] of the range's bins that hold enough records to count."""
-        return float(100 * self.used.mean())
+        return 100 * (int(np.count_nonzero(self.used)) / self.used.size)
 
 
 def bin_of(variable: Variable, values: FloatArray) -> IntArray:
@@ -90,7 +90,7 @@ def fit(
     """
     if (index == bins).any():
         inside = np.flatnonzero(index < bins)
-        index, x, deviation = index[inside], x[inside], deviation[inside]
+        index, x, deviation = index.take(inside), x.take(inside), deviation.take(inside)
     blocks = np.array(
         [
             [np.bincount(index[a:b], weights, bins) for weights in (None, x[a:b], deviation[a:b])]

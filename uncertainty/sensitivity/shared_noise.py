@@ -40,7 +40,8 @@ def neighbour_means(values: FloatArray) -> FloatArray:
 
 def _neighbour_sums(values: NDArray[Any]) -> NDArray[Any]:
     """Records i − 3, i − 2, i + 2 and i + 3. The very next record still shares gusts with i."""
-    padded = np.pad(values, 3)
+    margin = np.zeros(3, values.dtype)
+    padded = np.concatenate([margin, values, margin])
     adjacent = padded[:-1] + padded[1:]
     return np.asarray(adjacent[:-5] + adjacent[5:])
 

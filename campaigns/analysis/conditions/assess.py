@@ -49,10 +49,10 @@ def assess_conditions(
 
 
 def _height(pairs: Pairs, variables: Variables) -> HeightConditions:
-    speed = variables["speed"].values[pairs.kept]
+    speed = pairs.x if pairs.reference else pairs.y
     index = half_metre_bin(speed)
-    binned = index < CENTRES_MS.size
-    index, positions = index[binned], pairs.kept[binned]
+    binned = np.flatnonzero(index < CENTRES_MS.size)
+    index, positions = index.take(binned), pairs.kept.take(binned)
     counts = bin_counts(index, CENTRES_MS.size)
     means = {}
     for name, measured in variables.items():
@@ -66,7 +66,7 @@ def _height(pairs: Pairs, variables: Variables) -> HeightConditions:
         bins_ms=CENTRES_MS.tolist(),
         n=counts.tolist(),
         means=means,
-        rose=_rose(direction.values[pairs.kept], speed).tolist() if direction else None,
+        rose=_rose(direction.values.take(pairs.kept), speed).tolist() if direction else None,
     )
 
 

@@ -144,9 +144,11 @@ def _fit_height(
     assert pairs.reference is not None
     settings = comparison.settings.sensitivity
     slopes = _InstrumentedSlopes(pairs, comparison.in_events) if settings.slope != "tno" else None
-    deviation = 100 * (pairs.device.speed[positions] / pairs.reference.speed[positions] - 1)
+    deviation = 100 * (
+        pairs.device.speed.take(positions) / pairs.reference.speed.take(positions) - 1
+    )
     own, other = pairs.device.get("direction"), pairs.reference.get("direction")
-    turn = None if own is None or other is None else difference(own[positions], other[positions])
+    turn = None if own is None or other is None else difference(own, other).take(positions)
     fitted = {}
     for name, measured in environment.at(pairs).items():
         variable, values = settings.variable(name), measured.values.take(positions)

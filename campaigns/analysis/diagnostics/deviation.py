@@ -34,17 +34,18 @@ class WindyPairs:
     """The kept pairs from 4 m/s, below which relative deviations say little, unless stuck."""
 
     def __init__(self, pairs: Pairs, stuck: BoolArray) -> None:
-        moving = ~stuck[pairs.removed_by == 0]
+        moving = ~stuck.take(pairs.kept)
         chosen = np.flatnonzero((pairs.x >= _MIN_SPEED_MS) & (pairs.y > 0) & moving)
         self.pairs = pairs
-        self.positions: IntArray = pairs.kept[chosen]
-        self.x, self.y = pairs.x[chosen], pairs.y[chosen]
+        self.positions: IntArray = pairs.kept.take(chosen)
+        self.x, self.y = pairs.x.take(chosen), pairs.y.take(chosen)
 
 
 def wrong_unit(pairs: Pairs) -> Iterator[Finding]:
-    if pairs.x.size < _MIN_PAIRS or not (pairs.y.sum() > 0 and pairs.x.sum() > 0):
+    reference, device = float(pairs.x.sum()), float(pairs.y.sum())
+    if pairs.x.size < _MIN_PAIRS or not (device > 0 and reference > 0):
         return
-    factor = float(pairs.y.sum() / pairs.x.sum())
+    factor = device / reference
     sides: dict[SideName, float] = {"device": factor, "reference": 1 / factor}
     for side, reads in sides.items():
         if unit := unit_of(reads):
@@ -101,9 +102,9 @@ def wake_sector(windy: WindyPairs) -> Iterator[Finding]:
     vane = windy.pairs.reference.get("direction") if windy.pairs.reference else None
     if vane is None:
         return
-    direction = vane[windy.positions]
+    direction = vane.take(windy.positions)
     known = np.flatnonzero(np.isfinite(direction))
-    direction, x, y = direction[known], windy.x[known], windy.y[known]
+    direction, x, y = direction.take(known), windy.x.take(known), windy.y.take(known)
     deviation, marked, arcs = find_wakes(direction, x, y)
     if not arcs:
         return

@@ -90,7 +90,7 @@ def _compare(pairs: Pairs, reference: FloatArray, device: FloatArray) -> TiCompa
     kept = np.flatnonzero(usable & np.isfinite(reference) & np.isfinite(device))
     if kept.size < MIN_PAIRS:
         return None
-    speed, x, y = speed[kept], reference[kept], device[kept]
+    speed, x, y = speed.take(kept), reference.take(kept), device.take(kept)
     errors, sums = bin_errors(speed, x, y), Sums.of(x, y)
     direction = pairs.reference.get("direction")
     return TiComparison(
@@ -99,7 +99,7 @@ def _compare(pairs: Pairs, reference: FloatArray, device: FloatArray) -> TiCompa
         r2=float(sums.origin_r2),
         bins=_bins(errors),
         average=_average(errors),
-        sectors=() if direction is None else _sectors(direction[kept], speed, x, y),
+        sectors=() if direction is None else _sectors(direction.take(kept), speed, x, y),
     )
 
 

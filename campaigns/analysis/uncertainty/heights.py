@@ -1,6 +1,7 @@
 """The uncertainty at one height, under the chosen method and under each of the others."""
 
 import contextlib
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -78,7 +79,7 @@ def assess_height(
         yield_figure=figure,
         withheld=withheld,
         bins=bins,
-        alternatives=_alternatives(subject, remedy),
+        alternatives=_alternatives(subject, remedy, method, outcome),
         remedy_options=_remedy_options(subject, method, remedy, outcome),
     )
 
@@ -107,11 +108,16 @@ def _subject(
     return CalibratedHeight(settings, campaign, upstream, height, centres, speeds)
 
 
-def _alternatives(subject: CalibratedHeight, remedy: Remedy | None) -> tuple[Alternative, ...]:
+def _alternatives(
+    subject: CalibratedHeight, remedy: Remedy | None, chosen: Method, present: _Outcome
+) -> tuple[Alternative, ...]:
     found = []
     for method in METHODS.values():
         with contextlib.suppress(NotAssessed):
-            bins = _outcome(subject, method, remedy, throughout=True).bins
+            is_known = method == chosen and subject.upstream is None
+            bins = (
+                present if is_known else _outcome(subject, method, remedy, throughout=True)
+            ).bins
             figures = tuple(BinFigure.model_validate(vars(bin)) for bin in bins)
             figure, _ = _yield_figure(subject.height, bins)
             found.append(Alternative(method=method.name, bins=figures, yield_figure=figure))
@@ -230,21 +236,21 @@ def _deployed_bins(subject: CalibratedHeight, reference: Reference) -> tuple[Unc
 def _calibrated_bins(
     subject: CalibratedHeight, reference: Reference, calibration: Calibration
 ) -> tuple[UncertaintyBin, ...]:
-    totals, components = calibration.budget.total, _rows(calibration.budget)
-    of_reference = _rows(reference.budget)
+    totals, components = calibration.budget.total.tolist(), _rows(calibration.budget)
+    speeds, of_reference = subject.speed_ms.tolist(), _rows(reference.budget)
     bins = []
     for i, row in enumerate(subject.height.bins):
         figures: dict[str, object] = {"bin_ms": row.bin_ms, "n": row.n}
         if row.n >= MIN_PAIRS:
-            figures["speed_ms"] = subject.speed_ms[i]
+            figures["speed_ms"] = speeds[i]
             figures["mean_deviation_ms"] = calibration.mean_deviation[i]
-        if np.isfinite(totals[i]):
+        if math.isfinite(totals[i]):
             split = of_reference[i]
             if printed := split.pop("printed_reference", 0):
                 split = {"printed_reference": printed}
             figures |= {
                 "u_ms": totals[i],
-                "u_pct": 100 * totals[i] / subject.speed_ms[i],
+                "u_pct": 100 * totals[i] / speeds[i],
                 "u_reference_ms": components[i]["reference"],
                 "limit_ms": calibration.limit[i],
                 "components": components[i],

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -69,6 +70,11 @@ class CalibratedHeight:
     def is_deployed(self) -> bool:
         return self.campaign.kind == "deployment"
 
+    @cached_property
+    def means(self) -> BinMeans:
+        """The conditions in each bin."""
+        return bin_means(self.campaign.conditions, self.height.height_m)
+
 
 def reference_kind(settings: TrialSettings, upstream: HandedDown | None) -> ReferenceKind | None:
     known = settings.uncertainty.reference
@@ -94,6 +100,8 @@ def reference_at(
         reference = _cups(subject, known.cup)
     else:
         reference = _in_use(subject, _calibration(subject, method, throughout))
+    if not subject.settings.bins:
+        return reference
     printed = _printed(subject, method)
     given = np.isfinite(printed)
     if not given.any():
@@ -203,7 +211,7 @@ def _in_use(subject: CalibratedHeight, calibrated: Reference) -> Reference:
         settings.reference,
         height_m,
         subject.bins_ms,
-        bin_means(subject.campaign.conditions, height_m),
+        subject.means,
         calibrated.means,
     )
     name, mounting_pct = "reference_mounting", settings.reference.mounting_pct
