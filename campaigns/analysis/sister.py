@@ -44,7 +44,8 @@ def with_sister(own: Comparison, sister: Comparison | None, sister_result: Resul
         raise InputError("the sister's data are simulated, and this deployment's are not")
     ours, theirs = (clean(replace(each, loan=None)) for each in (own, sister))
     months, month_of = _calendar_months(own.grid)
-    heights, records = [], {}
+    heights = []
+    records: dict[str, FloatArray] = {}
     for height, other in _in_common(ours, theirs):
         speed = _moved(other.speed, sister.grid, own.grid)
         direction = other.get("direction")
@@ -108,7 +109,8 @@ def _compared(
         return None
     scale = own.sum() / other.sum()
     counts, own_sums, other_sums = (
-        np.bincount(month_of[both], weights, month_of[-1] + 1) for weights in (None, own, other)
+        np.bincount(month_of[both], weights, month_of[-1] + 1).astype(float)
+        for weights in (None, own, other)
     )
     turns = np.empty(0)
     if direction is not None and (own_direction := height.get("direction")) is not None:

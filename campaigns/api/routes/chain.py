@@ -20,7 +20,7 @@ def chosen(
     offered: QuerySet[Campaign], pk: int | None, key: str, kind: str = "trial"
 ) -> Campaign | None:
     """The campaign whose id was sent under `key`. One that is not offered may as well not exist."""
-    found = offered.filter(pk=pk).first()
+    found = offered.filter(pk=pk or 0).first()
     if pk is not None and found is None:
         refusal = f"Choose a {kind} of this owner, or ask the other owner for a grant."
         raise serializers.ValidationError({key: [refusal]})
