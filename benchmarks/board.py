@@ -22,7 +22,7 @@ def run() -> list[Row]:
 
 
 def _measure() -> Iterator[Row]:
-    """Each buoy has a week at 10 heights. One in ten is silent, and one in ten adrift."""
+    """Each buoy has a week at 7 heights. One in ten is silent, and one in ten adrift."""
     from django.db import connection
     from django.test import Client
     from django.test.utils import CaptureQueriesContext
