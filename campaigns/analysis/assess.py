@@ -20,6 +20,7 @@ from campaigns.analysis.diagnostics.position import distance
 from campaigns.analysis.gaps import GapFinder, about_gaps
 from campaigns.analysis.grid import time_of
 from campaigns.analysis.headline import headline
+from campaigns.analysis.moving_gates import about_moving_gates
 from campaigns.analysis.pairing import built_heights
 from campaigns.analysis.published import assess_published
 from campaigns.analysis.result.trial import (
@@ -38,7 +39,7 @@ from campaigns.analysis.sister import about_sister, sister_figures
 from campaigns.analysis.turbulence.assess import assess_turbulence
 from campaigns.analysis.turbulence.limits import judge_turbulence
 from campaigns.analysis.units import split_by_unit
-from campaigns.analysis.wind import about_water_level, assess_wind
+from campaigns.analysis.wind import assess_wind
 from campaigns.analysis.wording import STAGE_LABELS, heights_text
 from campaigns.errors import Caveat
 from campaigns.readers.series import Series
@@ -68,8 +69,7 @@ def assess_kpis(
 def assess_comparison(comparison: Comparison) -> Result:
     """`assess_kpis`, for a caller who needs the paired records too."""
     settings = comparison.settings
-    cleaned = clean(comparison)
-    wind = assess_wind(cleaned)
+    wind = assess_wind(clean(comparison))
     counter = AvailabilityCounter(comparison, settings.month_rule)
     turbulence, turbulence_notices = assess_turbulence(comparison)
     conditions, sensitivity, conditions_notices = assess_conditions(comparison)
@@ -100,7 +100,7 @@ def assess_comparison(comparison: Comparison) -> Result:
         *about_gaps(gaps.of_device),
         *caveats(comparison, heights, reference, shear),
         *_under_other_months(comparison, heights),
-        *about_water_level(cleaned, wind),
+        *about_moving_gates(comparison, wind),
         *about_sister(comparison, [height.height_m for height in wind]),
         *turbulence_notices,
         *conditions_notices,
@@ -205,6 +205,8 @@ def _of_the_site(
     comparison: Comparison, pairs: Pairs, valid: BoolArray, counter: AvailabilityCounter
 ) -> BoolArray:
     """The records whose speeds weight the bins of a yield figure."""
+    if comparison.reference is None:
+        return np.asarray(pairs.removed_by == 0)
     return counter.counted(valid) & ~comparison.events["excluded"] & np.isfinite(pairs.device.speed)
 
 

@@ -58,6 +58,11 @@ class CleanedHeight:
         return self.between_m is not None
 
     @property
+    def at_a_gate(self) -> bool:
+        """A gate, or a hub that stands in for one which a dated offset moves."""
+        return self.between_m is None or self.between_m[0] == self.between_m[1]
+
+    @property
     def filled(self) -> BoolArray:
         return np.asarray(self.flags == FILLED)
 
@@ -138,7 +143,11 @@ class CleanedSeries:
             if not (column.is_wind_aloft and column.height_m in gates):
                 height_m = None if column.height_m is None else round(column.height_m + offset, 6)
                 values = np.where(blank, np.nan, device.values(column))
-                found[replace(column, height_m=height_m)] = values
+                built = replace(column, height_m=height_m)
+                if built.is_wind_aloft and column.on_deck:
+                    # At its height as built alone, a deck sensor would be read back as a gate.
+                    built = column if column.label else replace(built, label="deck")
+                found[built] = values
         return found
 
 

@@ -38,16 +38,13 @@ class DerivedLevel(Level):
     """A fixed height above the datum. It is missing wherever it lies outside the gates.
 
     `height_m` is one height, or one for each record. The gates follow the side's dated height
-    offsets and `water_level_m`; a record without a water level is taken at level zero.
+    offsets and `water_level_m`.
     """
 
     def __init__(
         self, channels: Channels, height_m: Weight, water_level_m: FloatArray | None
     ) -> None:
-        lift = channels.height_offsets
-        if water_level_m is not None:
-            lift = lift + np.nan_to_num(water_level_m)
-        gates = channels.heights()
+        lift, gates = gate_lift(channels, water_level_m), channels.heights()
         in_file_m = np.broadcast_to(height_m - lift, channels.grid.size or 1)
         usual = float(in_file_m[in_file_m.size // 2])
         super().__init__(channels, min(gates, key=lambda gate: abs(gate - usual)))
@@ -101,6 +98,14 @@ class DerivedLevel(Level):
                 lower if below == above else between(lower, upper, bracket.weight)
             )
         return values if found else None
+
+
+def gate_lift(channels: Channels, water_level_m: FloatArray | None) -> Weight:
+    """What is added to the gates' file heights. A missing water level is taken as the mean one."""
+    if water_level_m is None:
+        return channels.height_offsets
+    water = np.where(np.isnan(water_level_m), np.nanmean(water_level_m), water_level_m)
+    return np.asarray(channels.height_offsets + water)
 
 
 def _brackets(gates: list[float], height_m: Weight, lift_m: Weight) -> Iterator[_Bracket]:

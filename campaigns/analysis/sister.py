@@ -20,7 +20,7 @@ from campaigns.errors import Caveat, InputError
 from campaigns.readers.columns.signals import Column
 from kpis.arrays import FloatArray, IntArray
 from kpis.availability import SLOT_S, SLOTS_PER_DAY
-from kpis.directions import difference
+from kpis.directions import circular_mean, difference
 from kpis.fits import ratio
 from uncertainty.filling import ratio_uncertainty_pct
 
@@ -125,7 +125,7 @@ def _compared(
         sister_mean_ms=other.mean(),
         ratio=scale,
         r2=1 - float(ratio(np.square(own - scale * other).mean(), own.var())),
-        direction_offset_deg=turns.mean() if turns.size else None,
+        direction_offset_deg=circular_mean(turns),
         monthly_ratios=ratio(own_sums, np.where(counts < LEAST_CONCURRENT, 0, other_sums)).tolist(),
         fillable=int(np.count_nonzero(gaps)),
         u_ratio_pct=ratio_uncertainty_pct(speed, scale * sister, gaps) if enough else None,

@@ -1,12 +1,11 @@
 """The wind climate at each height of the cleaned series."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from campaigns.analysis import accuracy
 from campaigns.analysis.cleaned import CleanedHeight, CleanedSeries
-from campaigns.analysis.derived import DerivedLevel
 from campaigns.analysis.grid import time_of
 from campaigns.analysis.result.wind import (
     ROSE_CLASSES,
@@ -19,8 +18,6 @@ from campaigns.analysis.result.wind import (
     WindTi,
 )
 from campaigns.analysis.uncertainty.lookup import nearest
-from campaigns.analysis.wording import heights_text
-from campaigns.errors import Caveat
 from kpis import climate
 from kpis.arrays import FloatArray
 from kpis.availability import SLOTS_PER_HOUR, calendar_months
@@ -51,7 +48,11 @@ class _Period:
         # Months begin on the hour, so both are summed from the hours.
         hour = self._first // SLOTS_PER_HOUR
         self._month_hours = [first // SLOTS_PER_HOUR - hour for first, _ in months]
-        self._gates = {height.height_m: height for height in series.heights if not height.derived}
+        self._gates = {
+            height.height_m: height
+            for height in series.heights
+            if height.at_a_gate and height.height_m > 0 and height.usable[self._part].any()
+        }
         self._air = self._mean_air()
 
     def wind(self, height: CleanedHeight) -> Wind:
@@ -115,7 +116,7 @@ class _Period:
 
     def _shear(self, height: CleanedHeight, *, is_hub: bool) -> WindShear | None:
         """Between the gates on either side; for a hub, those nearest the rotor's tips if known."""
-        gates, at_m = [gate for gate in self._gates if gate > 0], height.height_m
+        gates, at_m = list(self._gates), height.height_m
         if len(gates) < 2:
             return None
         lower_m = max((gate for gate in gates if gate < at_m), default=gates[0])
@@ -135,12 +136,7 @@ class _Period:
         if height.between_m is None:
             return None
         (lower_m, upper_m), comparison = height.between_m, self._series.comparison
-        gates = [gate for gate in self._gates if gate > 0]
-        tested_m = error = None
-        if inner := gates[1:-1]:
-            tested_m = nearest(inner, height.height_m)
-            three = [gates[gates.index(tested_m) + step] for step in (-1, 0, 1)]
-            error = prediction_error(three, *(self._gates[m].speed[self._part] for m in three))
+        tested_m, error_pct = self._interpolation_error(height.height_m)
         trimmed = comparison.settings.uncertainty.method == "annex-l-tno"
         weight = 0 if lower_m == upper_m else upper_weight(height.height_m, lower_m, upper_m)
         inside, beyond = accuracy.distribution(speeds, trimmed=trimmed)
@@ -150,10 +146,20 @@ class _Period:
             upper_weight=float(weight),
             follows_water_level=comparison.water_level is not None,
             tested_m=tested_m,
-            error_pct=error and 100 * abs(error),
+            error_pct=error_pct,
             distribution=inside,
             beyond_bins=beyond,
         )
+
+    def _interpolation_error(self, height_m: float) -> tuple[float | None, float | None]:
+        """The nearest gate that its neighbours can predict, and the size of that error [%]."""
+        gates = list(self._gates)
+        threes = zip(gates, gates[1:], gates[2:], strict=False)
+        for three in sorted(threes, key=lambda each: round(abs(each[1] - height_m), 6)):
+            error = prediction_error(three, *(self._gates[m].speed[self._part] for m in three))
+            if not np.isnan(error):
+                return three[1], 100 * abs(error)
+        return None, None
 
     def _mean_air(self) -> tuple[float, float, float] | None:
         """The mean density [kg/m³] and temperature [°C] at the barometer, and its height [m]."""
@@ -204,33 +210,3 @@ def _ti_by_speed(table: climate.ClimateTable) -> WindTi | None:
     if not counts.any():
         return None
     return WindTi(n=counts.tolist(), mean=_rounded(mean), representative=_rounded(representative))
-
-
-def about_water_level(series: CleanedSeries, winds: Sequence[Wind]) -> Iterator[Caveat]:
-    """Warn of derived records that lack a water level, or that lie outside the gates."""
-    comparison = series.comparison
-    device, water = comparison.device, comparison.water_level
-    levels = {
-        pairs.height_m: pairs.device
-        for pairs in comparison.heights
-        if isinstance(pairs.device, DerivedLevel)
-    }
-    if water is None and not np.ptp(device.height_offsets):
-        return
-    for wind in winds:
-        if wind.derived:
-            levels.setdefault(wind.height_m, DerivedLevel(device, wind.height_m, water))
-    measured = np.count_nonzero(device.measured)
-    if levels and water is not None and (n := np.count_nonzero(np.isnan(water) & device.measured)):
-        yield Caveat(
-            "water_level_missing",
-            f"The water level is missing in {n:,} of {measured:,} records. There it is taken as "
-            f"zero to derive {heights_text(sorted(levels))}.",
-        )
-    for height_m, level in levels.items():
-        if n := np.count_nonzero(level.outside & device.measured):
-            yield Caveat(
-                "outside_gates",
-                f"In {n:,} of {measured:,} records the water level or a height offset puts "
-                f"{height_m:g} m outside the gates. Nothing is extrapolated, so they are missing.",
-            )

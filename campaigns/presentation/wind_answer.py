@@ -14,6 +14,15 @@ from campaigns.presentation.uncertainty import statement
 
 _NUMBERS = "one two three four five six seven eight nine ten eleven".split()  # noqa: SIM905
 _MONTH = timedelta(days=365.25 / 12)
+_DOUBTS = {
+    "sea_state_filtered": "Records in some sea states are left out, which can bias the mean.",
+    "stuck_values": "Some readings repeat one value for hours, and nothing removes them.",
+    "zero_speeds": "Many speeds of exactly zero are counted as wind.",
+    "sister_disagrees": "The sister buoy disagrees with this one.",
+    "outside_gates": "A derived height is at times outside the gates, and has no record then.",
+    "gates_off_height": "The gates stand off their stated heights; a derived height does not.",
+}
+"""By code, the warnings that a reader of the mean wind speed must not miss."""
 
 
 def main_wind(winds: Sequence[Wind]) -> Wind | None:
@@ -41,7 +50,13 @@ def answer(result: Result, wind: Wind | None = None) -> list[str]:
         f"{wind.mean_ms:.2f} m/s{spread} at {wind.height_m:g} m, "
         f"from {_share(wind.recovery_pct or 0)} % of {length}."
     )
-    return [opening, *_about_mean(result, wind), *_about_uncertainty(result, wind)]
+    return [opening, *_about_mean(result, wind), *doubts(result), *_about_uncertainty(result, wind)]
+
+
+def doubts(result: Result) -> list[str]:
+    """A short sentence for each warning that puts the cleaned series in doubt."""
+    raised = {warning.code for warning in result.warnings}
+    return [sentence for code, sentence in _DOUBTS.items() if code in raised]
 
 
 def _share(percent: float) -> str:
@@ -94,4 +109,4 @@ def _about_uncertainty(result: Result, wind: Wind) -> Iterator[str]:
         yield "It includes the sister's and the ratio's, for the filled records."
     yield from statement.qualifications(result, gates, {wind.height_m: figure})
     if wind.uncertainty.bins and wind.derivation and wind.derivation.error_pct is None:
-        yield "It lacks the term for interpolation, which takes three gates to estimate."
+        yield "It lacks the term for interpolation, which takes three working gates to estimate."

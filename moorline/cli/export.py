@@ -1,10 +1,12 @@
 """`moorline export`: the device's cleaned series, for other wind software."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import click
 
-from campaigns.analysis.case import run_case
+from campaigns.analysis.case import Case, run_case
+from campaigns.errors import InputError
 from campaigns.reports.series.formats import WRITERS, height_for
 from moorline.analysing import cleaned_records, naming_file
 from moorline.cli.trial_parts import FILE, write_file
@@ -31,6 +33,8 @@ from moorline.trialfile import load_case
 def command(trial: Path, name: str, out: Path, height: float | None) -> None:
     """Write the corrected and cleaned series of the device in the trial file TRIAL."""
     case = load_case(trial)
+    if out.is_file() and (out.samefile(trial) or _is_read(out, case)):
+        raise InputError("is an input of this trial; write the series elsewhere", file=str(out))
     with naming_file(trial):
         height = height_for(name, case.settings, height)
         outcome = run_case(case)
@@ -39,3 +43,12 @@ def command(trial: Path, name: str, out: Path, height: float | None) -> None:
     for warning in outcome.result.warnings:
         click.echo(f"Warning: {warning.message}", err=True)
     click.echo("\n".join(records.notes()))
+
+
+def _is_read(path: Path, case: Case) -> bool:
+    for stage in case.stages():
+        for original in (*stage.device, *stage.reference):
+            with suppress(OSError), original.open() as file:
+                if path.samefile(file.name):
+                    return True
+    return False

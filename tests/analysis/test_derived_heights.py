@@ -11,6 +11,7 @@ from campaigns.analysis.comparison import compare
 from campaigns.analysis.settings.parse import parse_settings
 from campaigns.analysis.uncertainty.assess import assess_uncertainty
 from campaigns.errors import InputError
+from campaigns.presentation.wind_answer import answer
 from tests.analysis.build import assess, at, codes, event, series, wind
 from tests.analysis.real import pcwg
 
@@ -96,9 +97,9 @@ def test_an_impossible_rotor_is_refused(settings, cause):
 
 
 def test_the_gates_follow_the_water_level_and_nothing_is_extrapolated():
-    tide = np.resize([3.0, -3.0, 0.0, 1.0], RECORDS)
+    tide = np.resize([3.0, -3.0, 0.25, 0.75], RECORDS)
     device = {f"speed@{gate}": power_law(gate + tide) for gate in (40, 60, 80)}
-    device["water_level"] = np.where(tide == 0, np.nan, tide)
+    device["water_level"] = np.where(tide == 0.25, np.nan, tide)
     result = assess(device, gates(42, 60), interpolate=True, hub_height_m=70)
     low, middle = result.heights
     assert (low.between_m, middle.between_m) == ((40, 60), (60, 60))
@@ -111,6 +112,35 @@ def test_the_gates_follow_the_water_level_and_nothing_is_extrapolated():
     fixed = assess(device, gates(42, 60), interpolate=True, follow_water_level=False)
     assert [height.between_m for height in fixed.heights] == [(40, 60), None]
     assert fixed.heights[0].speed.all.n == RECORDS
+
+
+def test_gates_that_stand_off_their_heights_on_average_are_named_in_the_answer():
+    columns = {f"speed@{gate}": power_law(gate + 3) for gate in (60, 80, 100)}
+    columns["water_level"] = np.resize([3, np.nan], RECORDS)
+    result = assess(columns, hub_height_m=70)
+    assert result.wind[1].mean_ms == approx(power_law(70).mean())
+    assert any("3.0 m above their stated heights" in each.message for each in result.warnings)
+    assert "gates stand off their stated heights" in " ".join(answer(result))
+    tide = {"water_level": np.resize([3, -3], RECORDS)}
+    assert "gates_off_height" not in codes(assess(columns | tide))
+
+    lowered = {"corrections": [{"end": at(16), "height_offset_m": -8}]}
+    result = assess(gates(60, 80, 100), hub_height_m=60, device_side=lowered)
+    assert any("2.0 m below their stated heights" in each.message for each in result.warnings)
+    assert (result.wind[0].shear.lower_m, result.wind[0].shear.upper_m) == (60, 80)
+
+
+def test_a_dead_gate_takes_neither_the_shear_nor_the_interpolation_term_away():
+    columns = gates(50, 100, 200) | {"speed@80": np.full(RECORDS, np.nan)}
+    columns["speed@100"] = columns["speed@100"] / 1.01
+    *_, gate, hub, _ = assess(columns, hub_height_m=120).wind
+    assert (hub.derivation.tested_m, hub.derivation.error_pct) == approx((100, 1))
+    assert gate.shear.exponent == approx(0.2)
+
+
+def test_a_deck_sensor_that_the_offset_lifts_stays_on_deck():
+    found = cleaned(gates(4, 100), device={"height_offset_m": 8})
+    assert [str(column) for column in found.other_columns] == ["speed@12:deck"]
 
 
 def test_a_reference_above_the_gates_keeps_its_nearest_gate():

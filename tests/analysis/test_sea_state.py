@@ -7,6 +7,7 @@ from campaigns.analysis.cleaned import FLAGS, clean
 from campaigns.analysis.comparison import compare
 from campaigns.analysis.settings.parse import parse_settings
 from campaigns.errors import InputError
+from campaigns.presentation.wind_answer import answer
 from tests.analysis.build import assess, codes, period, removed, series
 
 NAN = np.nan
@@ -43,7 +44,10 @@ def test_the_other_side_fills_gaps_in_the_waves_and_a_limit_without_data_is_skip
 def test_a_deployments_cleaned_series_is_flagged_and_the_bias_is_stated():
     cleaned = clean(compare(parse_settings(limits(HIGH)), series(WIND | SEA), None))
     assert [FLAGS[flag] for flag in cleaned.heights[0].flags] == [""] * 4 + ["wave_height"] * 2
-    warnings = {w.code: w.message for w in assess(WIND | SEA, **limits(HIGH)).warnings}
+    result = assess(WIND | SEA, **limits(HIGH))
+    assert result.heights[0].distribution_records == result.wind[0].n == 4
+    assert "can bias the mean" in " ".join(answer(result))
+    warnings = {w.code: w.message for w in result.warnings}
     for words in ("33.3 %", "15.0 m/s in them, and 7.5 m/s in the rest", "biases the mean"):
         assert words in warnings["sea_state_filtered"]
 

@@ -122,7 +122,7 @@ def test_filled_records_are_flagged_and_counted(tmp_path):
     frame = moorline.cleaned_series(own, 150)
     filled = frame[frame["flag@150"] == "filled"]["speed@150"]
     assert (len(filled), filled.mean()) == pytest.approx((144, 9.5), abs=1e-3)
-    assert "5,760 records (144 filled from a sister buoy)" in frame.attrs["notes"][-1]
+    assert "5,760 records (144 filled from a sister buoy)" in " ".join(frame.attrs["notes"])
 
 
 def test_a_height_that_cannot_be_given_is_refused_and_nothing_is_written(trial):

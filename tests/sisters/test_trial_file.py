@@ -3,8 +3,10 @@
 import io
 import math
 
+import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 from pytest import approx
 
 import moorline
@@ -15,6 +17,7 @@ from campaigns.readers.own_csv import to_csv
 from campaigns.reports.bundle.contents import write_bundle
 from campaigns.reports.bundle.reproduce import reproduce
 from campaigns.reports.details import ReportDetails
+from moorline.cli import main
 from moorline.trialfile import load_case
 from tests.sisters import buoys
 
@@ -75,6 +78,22 @@ def test_a_sister_only_compares_unless_asked_and_needs_a_figure_to_fill(write):
     assert compared.wind[0].u_pct == approx(2)
     wind = moorline.verify(write("a", FILL)).wind[0]
     assert wind.u_pct is None and "sister buoy that has no figure" in wind.uncertainty.withheld
+
+
+def test_a_sister_whose_compass_is_reversed_disagrees(write):
+    turned = (OWN["direction@100"] + 180 + np.resize([-5, 5], len(OWN))) % 360
+    write("b", frame=OWN.assign(**{"direction@100": turned}))
+    result = moorline.verify(write("a", FILL))
+    assert abs(result.sister.heights[0].direction_offset_deg) == approx(180, abs=0.01)
+    assert "sister_disagrees" in {warning.code for warning in result.warnings}
+
+
+def test_an_export_never_replaces_a_file_that_it_is_made_from(write):
+    sister = write("b").with_suffix(".csv")
+    before = sister.read_bytes()
+    run = CliRunner().invoke(main, ["export", str(write("a", FILL)), "--out", str(sister)])
+    assert (run.exit_code, sister.read_bytes()) == (2, before)
+    assert "is an input of this trial" in run.stderr
 
 
 def test_two_sisters_fill_each_other_once_that_is_confirmed_and_lend_only_what_they_measured(write):

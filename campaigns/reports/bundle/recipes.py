@@ -134,7 +134,7 @@ NEW_WARNINGS = {
         *("sensitivity_shared_noise", "sensitivity_may_be_chance", "classification_shared_noise"),
         *("columns_not_read", "short_rows", "wind_from_components", "heights_from_names"),
         *("gaps_not_filled", "sister_disagrees", "short_sister_overlap"),
-        *("derived_height", "water_level_missing", "outside_gates"),
+        *("derived_height", "water_level_missing", "outside_gates", "gates_off_height"),
         "sea_state_filtered",
     ),
 }

@@ -16,6 +16,7 @@ from campaigns.analysis.wording import count_text
 from campaigns.errors import InputError
 from campaigns.presentation.blocks import moment, plain
 from campaigns.presentation.subject import Subject
+from campaigns.presentation.wind_answer import doubts
 from campaigns.readers.columns.signals import UNITS, WIND_SIGNALS, Column
 from campaigns.readers.own_csv import FLAG
 from campaigns.reports.sections.setup import correction_text
@@ -96,6 +97,7 @@ class CleanedRecords:
         yield "North", settings.device.north or "not stated"
         for height in self.heights:
             yield f"At {height.height_m:g} m", _summary(height)
+        yield from (("Caution", sentence) for sentence in doubts(result))
         yield from (
             ("Caution", w.message) for w in result.warnings if w.code == "records_read_again"
         )
