@@ -1,4 +1,5 @@
 import io
+from datetime import timedelta
 
 import pandas as pd
 import pytest
@@ -8,9 +9,11 @@ from pytest import approx
 from campaigns.accounts.models import AuditEntry
 from campaigns.analysis.motion.outcome import read_report
 from campaigns.analysis.settings.motion import MotionSettings
+from campaigns.jobs.attempt import Attempt
 from campaigns.storage import blobs
 from campaigns.trials.motion.models import Compensation
 from campaigns.trials.motion.services import request_compensation
+from campaigns.trials.motion.tasks import run_compensation
 from campaigns.trials.services.jobs import retry_job
 from tests.turbulence.served import (
     LAG_S,
@@ -43,6 +46,16 @@ def test_the_compensated_ti_reaches_the_trial_and_changes_nothing_else(cast):
     assert abs(after.ti.compensated.average.mbe) < 0.2 * after.ti.before_compensation.mbe
     assert after.model_copy(update={"ti": before.ti}) == before
     assert AuditEntry.objects.filter(action="requested", actor=cast.oem).exists()
+
+
+def test_it_uses_the_records_that_still_wait_in_the_other_queue(cast):
+    for content in (b"no table", motion_files()["device"]):
+        cast.upload("device", content)
+    files = {role: [(f"{role}.csv", motion_files()[role])] for role in ("wind", "motion")}
+    row = request_compensation(cast.trial, files, MotionSettings(), by=cast.oem)
+    run_compensation(Attempt.claim(row.job_id, timedelta(minutes=1)))
+    row.refresh_from_db()
+    assert (row.state, row.warnings) == ("done", [])
 
 
 def test_a_new_compensation_borrows_the_files_and_replaces_the_ti(cast):

@@ -13,6 +13,7 @@ from campaigns.analysis.motion.outcome import Compensation as Outcome
 from campaigns.analysis.motion.outcome import read_report
 from campaigns.analysis.motion.reading import read_records
 from campaigns.analysis.settings.motion import MotionSettings
+from campaigns.analysis.settings.sides import Side as SideSettings
 from campaigns.analysis.version import VERSION
 from campaigns.errors import InputError
 from campaigns.jobs.attempt import Attempt
@@ -72,9 +73,20 @@ def _originals(row: Compensation, role: str) -> list[Original]:
 def _device(campaign: Campaign) -> pd.DataFrame | None:
     """The device's 10-minute records, back on its own clock."""
     side = full_settings(campaign).device
-    read = campaign.uploads.standing().filter(side=Side.DEVICE, state=Upload.State.READ)
-    found = series.merged(list(read), side)
+    own = campaign.uploads.standing().filter(side=Side.DEVICE)
+    found = series.merged([upload for upload in own if _is_readable(upload, side)], side)
     return found.frame.shift(freq=-timedelta(minutes=side.clock_offset_min)) if found else None
+
+
+def _is_readable(upload: Upload, side: SideSettings) -> bool:
+    """A file that was sent before the compensation may still be waiting in the other queue."""
+    if upload.state != Upload.State.WAITING:
+        return upload.state == Upload.State.READ
+    try:
+        series.parse(upload, side)
+    except (InputError, BlobLost):
+        return False
+    return True
 
 
 def _note(attempt: Attempt, done: int, total: int) -> None:
