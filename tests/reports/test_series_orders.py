@@ -2,6 +2,7 @@
 
 import io
 from datetime import timedelta
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
@@ -9,6 +10,7 @@ from django.apps import apps
 from django.utils import timezone
 
 from campaigns.storage import blobs
+from campaigns.storage.disk import DiskStore
 from campaigns.storage.fields import cited_files
 from campaigns.trials.exports import series_files
 from campaigns.trials.exports.models import Export
@@ -39,12 +41,21 @@ def test_a_series_is_ordered_kept_for_a_week_and_made_again(cast, run_jobs, clie
     series_files.remove_expired()
     assert blobs.is_intact(packed)
     Export.objects.update(made_at=timezone.now() - timedelta(days=7, minutes=1))
+    with patch.object(DiskStore, "remove", side_effect=blobs.StoreUnavailable("AccessDenied")):
+        series_files.remove_expired()
+    assert content_of(oem.get(order["url"])) == text
     series_files.remove_expired()
     assert blobs.fault_of(packed) == "missing" and not Export.objects.exists()
     assert blobs.read_blob(upload.sha256) == text
     answer(oem.post(exports, wanted), 202)
     run_jobs()
     assert content_of(oem.get(order["url"])) == text
+
+    # Even the compressed copy stays, if someone has taken it from the store and uploaded it.
+    copy = cast.upload("device", blobs.read_blob(Export.objects.get().packed), cast.trial)
+    Export.objects.update(made_at=timezone.now() - timedelta(days=8))
+    series_files.remove_expired()
+    assert blobs.is_intact(copy.sha256) and not Export.objects.exists()
 
     client.force_login(cast.viewer)
     files = f"/trials/{trial.pk}/report/"

@@ -5,11 +5,13 @@ holds them.
 """
 
 import gzip
+import logging
 import weakref
 from collections.abc import Iterator
 from datetime import timedelta
 from typing import BinaryIO
 
+from django.apps import apps
 from django.utils import timezone
 
 from campaigns.analysis.task43.export import Identity
@@ -21,9 +23,12 @@ from campaigns.presentation.subject import Subject
 from campaigns.reports.series.formats import WRITERS, task43_file
 from campaigns.reports.series.records import CleanedRecords
 from campaigns.storage import blobs
+from campaigns.storage.fields import cited_files
 from campaigns.trials.exports.models import SERIES_FORMATS, Export
 from campaigns.trials.models import Run
 from campaigns.trials.run_names import RunNames
+
+logger = logging.getLogger(__name__)
 
 KEPT = timedelta(days=7)
 
@@ -64,9 +69,17 @@ def unpacked(file: BinaryIO) -> Iterator[bytes]:
 
 
 def remove_expired() -> None:
+    """Oldest first, which is the order in which a bucket with Object Lock lets them go."""
     expired = Export.objects.exclude(packed="").filter(made_at__lt=timezone.now() - KEPT)
-    for pk, sha256 in expired.values_list("pk", "packed"):
-        blobs.remove(sha256)
+    rows = list(expired.order_by("made_at").values_list("pk", "packed"))
+    cited = cited_files(apps.get_models()) if rows else {}
+    for pk, sha256 in rows:
+        try:
+            if sha256 not in cited:
+                blobs.remove(sha256)
+        except blobs.StoreUnavailable as error:
+            logger.warning("Expired series stay for now, as they cannot be deleted: %s", error)
+            return
         # Someone may have found the file gone, and ordered it again.
         Export.objects.filter(pk=pk, packed=sha256).delete()
 
