@@ -6,7 +6,7 @@ Times are the CPU time of requests and jobs, in one process. `server` times real
 import json
 import statistics
 from collections.abc import Iterator
-from itertools import count, cycle
+from itertools import count, cycle, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
@@ -19,13 +19,16 @@ from benchmarks.empty_server import on_an_empty_server
 from benchmarks.inputs import write_simulated
 from benchmarks.timing import Row, best_of
 from campaigns.analysis.result.trial import Result
-from campaigns.trials.packing import RUNS_ON_A_BASE, Texts, unpack
+from campaigns.trials.packing import Texts, texts_of
 from moorline.process import freeze_loaded_code
 
 if TYPE_CHECKING:
     from benchmarks.daily import DailyTrial
 
 EARLY, TWO_YEARS, LATE = 180, 730, 2500
+UPLOADS = 12
+PARENTS_AGE_DAYS = 180
+"""A base gets a new parent about once a year, so this is the usual age of one."""
 SIDES = ("device", "reference")
 
 
@@ -37,45 +40,58 @@ def _rows() -> Iterator[Row]:
     from benchmarks.daily import DailyTrial
 
     with TemporaryDirectory() as long, TemporaryDirectory() as short:
-        write_simulated(Path(long), LATE + RUNS_ON_A_BASE)
+        write_simulated(Path(long), LATE + UPLOADS)
         trial = DailyTrial(Path(long))
         trial.skip_to(EARLY)
         freeze_loaded_code()
-        early, row = _storage(trial, EARLY)
+        early, row = _storage(trial, f"at day {EARLY}")
         yield row
         trial.skip_to(TWO_YEARS)
         yield from _verdicts(trial, write_simulated(Path(short), TWO_YEARS))
+        trial.skip_to(LATE - PARENTS_AGE_DAYS)
+        _upload_sizes(trial, 6)  # enough to begin a base on the one that holds the skipped years
         trial.skip_to(LATE)
-        late, row = _storage(trial, LATE)
+        late, row = _storage(trial, f"at day {LATE:,}")
         yield row
-    ratio = late / early
-    yield Row(f"Day {LATE:,} against day {EARLY}", f"{ratio:.2f} ×", "", "1.2 ×", ratio <= 1.2)
-    yield _reading(trial)
+        ratio = late / early
+        yield Row(f"Day {LATE:,} against day {EARLY}", f"{ratio:.2f} ×", "", "1.2 ×", ratio <= 1.2)
+        yield _reading(trial)
+        _go_blind(trial)
+        yield _storage(trial, f"of a blind trial at day {LATE:,}")[1]
 
 
-def _storage(trial: "DailyTrial", day: int) -> tuple[float, Row]:
-    """The mean [bytes] of all that stays for an upload, if each is analysed before the next.
-
-    It covers the whole life of the base that `skip_to` began, up to the run that begins the next.
-    """
-    from campaigns.jobs.worker import run_pending
-    from campaigns.trials.models.run_content import RunBase
-
-    bases, sizes = RunBase.objects.count(), []
-    sides = cycle(SIDES)
-    while RunBase.objects.count() == bases:
-        before = _stored_bytes()
-        trial.send(next(sides))
-        run_pending()
-        sizes.append(_stored_bytes() - before)
+def _storage(trial: "DailyTrial", label: str) -> tuple[float, Row]:
+    """The mean [bytes] of all that stays for an upload, if each is analysed before the next."""
+    sizes = _upload_sizes(trial, UPLOADS)
     mean = statistics.mean(sizes)
     return mean, Row(
-        f"Stored for one more upload at day {day:,}, 12 heights",
-        f"{mean / 1e6:.3f} MB, the mean of {len(sizes)}; {sizes[-1] / 1e6:.2f} MB with a new base",
+        f"Stored for one more upload {label}, 12 heights",
+        f"{mean / 1e6:.3f} MB, the mean of {len(sizes)}; at most {max(sizes) / 1e6:.2f} MB",
         f"{sum(map(len, _newest_texts(trial))) / 1e6:.1f} MB, the run alone as text",
-        "0.3 MB",
-        mean < 0.3e6,
+        "" if trial.campaign.blind else "0.3 MB",
+        None if trial.campaign.blind else max(sizes) < 0.3e6,
     )
+
+
+def _upload_sizes(trial: "DailyTrial", uploads: int) -> list[int]:
+    from campaigns.jobs.worker import run_pending
+
+    sizes = []
+    for side in islice(cycle(SIDES), uploads):
+        before = _stored_bytes()
+        trial.send(side)
+        run_pending()
+        sizes.append(_stored_bytes() - before)
+    return sizes
+
+
+def _go_blind(trial: "DailyTrial") -> None:
+    from campaigns.jobs.worker import run_pending
+    from campaigns.trials.services.campaigns import update_campaign
+
+    update_campaign(trial.campaign, by=None, blind=True)
+    run_pending()
+    trial.campaign.refresh_from_db()
 
 
 def _stored_bytes() -> int:
@@ -90,8 +106,7 @@ def _stored_bytes() -> int:
 
 
 def _newest_texts(trial: "DailyTrial") -> Texts:
-    content = trial.campaign.runs.whole()[0].content
-    return unpack(bytes(content.base.packed), bytes(content.difference))
+    return texts_of(trial.campaign.runs.whole()[0].content)
 
 
 def _verdicts(trial: "DailyTrial", trial_file: Path) -> Iterator[Row]:

@@ -68,10 +68,19 @@ def delete(batch: Batch, reason: str) -> None:
     bases = set(contents.values_list("base", flat=True))
     # The base managers are the ones that allow it.
     Run._base_manager.filter(pk__in=batch.runs).delete()
-    in_use = RunContent.objects.filter(base=OuterRef("pk"))
-    RunBase._base_manager.filter(~Exists(in_use), pk__in=bases).delete()
+    _delete_unused(bases)
     facts = {"runs": ", ".join(map(str, batch.runs))}
     audit.record("pruned", locked, by=None, reason=reason, before=facts, campaign_id=locked.pk)
+
+
+def _delete_unused(bases: set[int]) -> None:
+    """Those on which no run and no other base rests, and then their parents likewise."""
+    runs = RunContent.objects.filter(base=OuterRef("pk"))
+    children = RunBase.objects.filter(parent=OuterRef("pk"))
+    unused = RunBase._base_manager.filter(~Exists(runs), ~Exists(children)).defer("packed")
+    while found := dict(unused.filter(pk__in=bases).values_list("pk", "parent")):
+        unused.filter(pk__in=found).delete()
+        bases = {parent for parent in found.values() if parent}
 
 
 def _citations() -> Iterator[tuple[int, int | None]]:

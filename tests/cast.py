@@ -102,7 +102,7 @@ def rewrite_run(run, **parts):
     """Replace a stored run's `settings`, `inputs` or `document` behind Moorline's back."""
     contents = RunContent._base_manager.all()
     old = contents.get(run=run)
-    texts = packing.unpack(old.base.packed, old.difference)
+    texts = packing.texts_of(old)
     texts = texts._replace(**{name: json.dumps(part).encode() for name, part in parts.items()})
     new = packing.pack(texts, contents.none(), run.campaign_id, cut=False)
     new.base.save()

@@ -6,12 +6,13 @@ from zipfile import ZipFile
 
 import pytest
 from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
 
 from campaigns.errors import InputError
 from campaigns.trials import packing
 from campaigns.trials.models import Run
-from campaigns.trials.models.run_content import RunBase, RunContent
-from moorline import schema
+from campaigns.trials.models.run_content import RunBase, RunContent, unpacked
+from moorline import pruning, schema
 from moorline.backup.reading import Backup
 from moorline.backup.restoring import restore
 from tests.compatibility.release_samples import RELEASES
@@ -44,6 +45,24 @@ def test_a_run_costs_what_is_new_in_it_and_rests_on_one_base(cast, monkeypatch):
     assert cut.base_id != many[-1].base_id == store(cast, 3005, 5).base_id
 
 
+def test_a_long_campaign_does_not_store_its_list_of_uploads_again(cast, monkeypatch):
+    for name, value in {"RUNS_ON_A_BASE": 1, "REPEATED_BYTES": 5000, "LONGEST_CHAIN": 3}.items():
+        monkeypatch.setattr(packing, name, value)
+    # Each run adds 100 hashes of 32 bytes, so a base may repeat one run's but not two runs'.
+    bases = [store(cast, 1000 + 100 * day, day).base for day in range(6)]
+    parents = [base.parent and bases.index(base.parent) for base in bases]
+    assert parents == [None, 0, 0, 2, 2, None]
+    assert all(len(base.packed) < 12_000 for base in bases[1:5])
+
+    *_, fifth, _ = runs = list(Run.objects.order_by("pk"))
+    pruning.delete(pruning.Batch(cast.trial.pk, [run.pk for run in runs[:4]], 0), "")
+    assert list(RunBase.objects.order_by("pk")) == [bases[n] for n in (0, 2, 4, 5)]
+    unpacked.cache_clear()
+    assert fifth.document == noise(4, 100)
+    pruning.delete(pruning.Batch(cast.trial.pk, [fifth.pk], 0), "")
+    assert RunBase.objects.get() == bases[5]
+
+
 def test_damage_and_a_newer_format_are_refused(cast):
     content, other = store(cast, 10, "a"), store(cast, 900, "b")
     base, difference = content.base.packed, content.difference
@@ -73,6 +92,8 @@ def test_an_interrupted_conversion_goes_on_and_changes_no_run(transactional_db, 
         restore(Backup(file, path.name))
     assert RunContent.objects.count() == RunBase.objects.count() == 1 < len(rows)
 
+    # As if a worker of the earlier release had stored the other runs after the conversion.
+    MigrationRecorder(connection).record_applied("trials", "0009_pack_runs")
     schema.upgrade()
     parts = "settings", "inputs", "document", "roadmap_document"
     found = {run.pk: [getattr(run, part) for part in parts] for run in Run.objects.all()}

@@ -23,7 +23,7 @@ def pack_runs(apps: Any, schema_editor: object) -> None:
         parts = settings, inputs, run.document, run.roadmap_document
         texts = packing.Texts(*(part.encode() for part in parts))
         content = packing.pack(texts, contents, run.campaign_id, cut=run.cut_at is not None)
-        if packing.unpack(content.base.packed, content.difference) != texts:
+        if packing.texts_of(content) != texts:
             raise RuntimeError(f"Run {pk} does not read back as it was, so it was left unchanged.")
         with transaction.atomic():
             if content.base.pk is None:

@@ -85,7 +85,8 @@ class Run(AppendOnly):
             content = self.content
         else:
             content = RunContent.objects.select_related("base").get(run=self)
-        return unpacked(bytes(content.base.packed), bytes(content.difference))
+        base = content.base
+        return unpacked(base.parent_id, bytes(base.packed), bytes(content.difference))
 
     @cached_property
     def settings(self) -> dict[str, Any]:

@@ -17,6 +17,7 @@ class RunBase(AppendOnly):
 
     REFUSAL = _REFUSAL
 
+    parent = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
     packed = models.BinaryField()
 
     objects = AppendOnlyQuerySet["RunBase"].as_manager()
@@ -59,6 +60,7 @@ class Unpacked:
 
 
 @lru_cache(maxsize=_RUNS_IN_MEMORY)
-def unpacked(base: bytes, difference: bytes) -> Unpacked:
+def unpacked(parent_id: int | None, base: bytes, difference: bytes) -> Unpacked:
     """Keyed by the stored bytes themselves, so that a restored database cannot get a wrong one."""
-    return Unpacked(packing.unpack(base, difference))
+    elders = packing.chain_of(RunBase.objects.get(pk=parent_id)) if parent_id else []
+    return Unpacked(packing.unpack(*elders, base, difference))
