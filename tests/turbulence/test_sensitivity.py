@@ -95,8 +95,10 @@ def test_a_narrow_range_is_not_covered_until_the_range_is_changed():
 def test_the_slope_is_that_of_the_well_filled_bins_means():
     x = np.repeat([0.5, 1.5, 2.5, 3.5], [20, 60, 20, 4])
     deviation = np.repeat([0.0, 4.0, 2.0, 90.0], [20, 60, 20, 4])
-    line = fit("shear", 4, bin_of(Variable("", "", 0, 4, 1), x), x, deviation)
-    assert (line.slope, line.intercept, line.covered_pct) == approx((1, 0.5, 75))
+    tno = fit("shear", 4, bin_of(Variable("", "", 0, 4, 1), x), x, deviation)
+    line = tno.line()
+    assert (tno.mean, tno.slope) == approx((x.mean(), 1))
+    assert (line.slope, line.intercept, tno.covered_pct) == approx((1, 0.5, 75))
     assert line.sensitivity == approx(x.std(ddof=1))
     assert line.r == approx(np.corrcoef(x, deviation)[0, 1])
 
@@ -104,7 +106,7 @@ def test_the_slope_is_that_of_the_well_filled_bins_means():
 def test_the_slopes_interval_is_a_jackknife_over_six_blocks_of_the_measured_records():
     x = np.r_[np.full(50, np.nan), np.tile([0.5, 1.5], 60)]
     deviation = x * np.r_[np.zeros(50), np.repeat([1, 1, 1, 3, 3, 3], 20)]
-    line = fit("shear", 2, bin_of(Variable("", "", 0, 2, 1), x), x, deviation)
+    line = fit("shear", 2, bin_of(Variable("", "", 0, 2, 1), x), x, deviation).line()
     # The blocks' slopes have a standard error of √(1.2 / 6), and t is 2.5706.
     assert line.slope_interval == approx((2 - 1.1496, 2 + 1.1496), abs=1e-4)
 

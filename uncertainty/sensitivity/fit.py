@@ -4,7 +4,7 @@ Deviations are in per cent of the reference speed. What cannot be computed is Na
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 
@@ -56,14 +56,17 @@ class Line:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit(Line):
-    """TNO's line through bin means. The arrays hold a value for each bin; `used` ones count."""
+class Fit:
+    """TNO's fit through bin means. The arrays hold a value for each bin; `used` ones count."""
 
     counts: IntArray
     means: FloatArray
     deviations: FloatArray
     used: BoolArray
     mean: float
+    slope: float
+    line: Callable[[], Line]
+    """The line with all its figures, which take another pass over the records."""
 
     @property
     def covered_pct(self) -> float:
@@ -94,7 +97,7 @@ def fit(
     blocks = np.array(
         [
             [np.bincount(index[a:b], weights, bins) for weights in (None, x[a:b], deviation[a:b])]
-            for a, b in pairwise(block_edges(x.size))
+            for a, b in pairwise(block_edges(x.size).tolist())
         ],
         np.float64,
     )
@@ -104,21 +107,20 @@ def fit(
     if name == "speed":
         spread_ms = bin_stds(index, deviation, counts, deviations) * means / 100
         used &= spread_ms < _PRECISE_MS * np.sqrt(counts)
-    line = Sums.of(means[used], deviations[used])
-    scatter = Sums.of(x, deviation)
-    slope = float(line.free_slope)
-    return Fit(
-        counts=counts,
-        means=means,
-        deviations=deviations,
-        used=used,
-        mean=float(scatter.mean_x),
-        std=scatter.std_x,
-        slope=slope,
-        slope_interval=jackknife_interval(slope, _slopes((totals - blocks)[:, :, used])),
-        intercept=float(line.free_offset),
-        r=correlation(scatter),
-    )
+    of_bins = Sums.of(means[used], deviations[used])
+    slope = float(of_bins.free_slope)
+
+    def line() -> Line:
+        scatter = Sums.of(x, deviation)
+        return Line(
+            slope=slope,
+            slope_interval=jackknife_interval(slope, _slopes((totals - blocks)[:, :, used])),
+            intercept=float(of_bins.free_offset),
+            std=scatter.std_x,
+            r=correlation(scatter),
+        )
+
+    return Fit(counts, means, deviations, used, float(ratio(x.sum(), float(x.size))), slope, line)
 
 
 def _slopes(totals: FloatArray) -> FloatArray:

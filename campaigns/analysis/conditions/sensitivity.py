@@ -120,18 +120,19 @@ class _InstrumentedSlopes:
         self._deviation = symmetric_deviation(reference, device)
 
     def line(self, name: VariableName, variable: Variable, values: FloatArray) -> Line | None:
+        def nearby() -> FloatArray:
+            inside = variable.holds(values)
+            means = neighbour_means(np.where(inside & ~self._in_events, values, np.nan))
+            means[~inside] = np.nan
+            return means
+
         if name == "speed":
             instrument = self._speed_nearby
             usable = variable.holds(instrument)
         else:
-            inside = variable.holds(values)
-
-            def nearby() -> FloatArray:
-                return neighbour_means(np.where(inside & ~self._in_events, values, np.nan))
-
             # Every height has its own TI, and all share the other variables.
             instrument = nearby() if name == "ti" else self._cache.get(("nearby", name), nearby)
-            usable = inside & np.isfinite(instrument)
+            usable = np.isfinite(instrument)
         positions = np.flatnonzero(self._chosen & usable)
         return instrumented_line(
             *(a.take(positions) for a in (values, instrument, self._deviation))
@@ -160,12 +161,15 @@ def _fit_height(
         if slopes and name in SHARE_NOISE and np.isfinite(tno.slope):
             line = slopes.line(name, variable, measured.values)
         turns = None if turn is None else known_means(index, turn, tno.counts)
-        fitted[name] = _row(line or tno, tno, variable.span, turns)
+        fitted[name] = _row(line, tno, variable.span, turns)
     return fitted
 
 
-def _row(line: Line, tno: Fit, span: float, turns: FloatArray | None) -> VariableSensitivity:
-    """`line` is the one that counts, and may be `tno` itself."""
+def _row(
+    instrumented: Line | None, tno: Fit, span: float, turns: FloatArray | None
+) -> VariableSensitivity:
+    """The instrumented line counts where there is one, and else TNO's."""
+    line = instrumented or tno.line()
     held = np.flatnonzero(tno.counts)
     curve = ErrorCurve(
         mean=tno.means[held].round(6).tolist(),
@@ -181,7 +185,7 @@ def _row(line: Line, tno: Fit, span: float, turns: FloatArray | None) -> Variabl
         std=line.std,
         slope=line.slope,
         tno_slope=tno.slope,
-        instrumented=line is not tno,
+        instrumented=instrumented is not None,
         slope_interval=Interval(low=low, high=high) if np.isfinite(low) else None,
         intercept=line.intercept,
         r=line.r,
