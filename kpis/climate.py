@@ -50,7 +50,7 @@ class ClimateTable:
         cells += SECTORS if direction is None else sector_of(direction, SECTORS)
 
         def totals(index: IntArray, weights: FloatArray | None = None) -> FloatArray:
-            return np.bincount(index, weights, shape[0] * shape[1]).reshape(shape)
+            return np.bincount(index, weights, shape[0] * shape[1]).reshape(shape).astype(float)
 
         counts = totals(cells).astype(np.int64)
         if ti is None:

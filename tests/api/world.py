@@ -165,7 +165,7 @@ class World:
         dossier = "dossiers/{type}/"
         self.add("_", dossier + "shares/", {"organisation": "Verifier Ltd", "role": "verifier"})
         self.add("share", dossier + "shares/", {"organisation": "Viewer Ltd"})
-        places = {"unit": self.cast.unit, "site": self.cast.site}
+        places = {"unit": self.cast.unit, "site": self.cast.site, "end": RUNNING_TO}
         for name in ("included", "includable"):
             guest = create_campaign(owner=self.cast.verifier_org, by=None, name=name, **places)
             add_participant(guest, self.cast.owner_org, "verifier", by=None)
@@ -197,12 +197,14 @@ class World:
         sent = self.add("compensation", "trials/{moving}/compensations/", files)
         self.ids["motion_file"] = sent["files"][0]["id"]
 
-    def _monthly_report(self):
-        """As a row, since the deployment's month is long past."""
+    def _monthly_reports(self):
+        """As rows, since the deployment's months are long past."""
         run = Run.objects.filter(campaign=self.ids["deployment"]).first()
-        month = {"start": run.result.period.start, "end": run.result.period.end}
         pdf = blobs.store(b"%PDF monthly").sha256
-        report = MonthlyReport.objects.create(campaign=run.campaign, run=run, file=pdf, **month)
+        for number in (2, 3):
+            start, end = (datetime(2024, month, 1, tzinfo=UTC) for month in (number, number + 1))
+            issued = {"run": run, "file": pdf, "start": start, "end": end}
+            report = MonthlyReport.objects.create(campaign=run.campaign, **issued)
         self.ids["monthly"] = report.pk
 
     def _outputs(self):
@@ -216,7 +218,7 @@ class World:
         self.add("_", "trials/{trial}/review/", {"action": "submit"})
         bundle = self.add("_", "trials/{trial}/exports/", {"kind": "bundle.zip"})
         self.ids["run"] = bundle["run"]
-        self._monthly_report()
+        self._monthly_reports()
         run_pending()
         self.bundle = content_of(self.owner.get(bundle["url"]))
         self.add("imported", "imports/", {"file": file(self.bundle, "bundle.zip")})
@@ -229,7 +231,7 @@ class World:
         """Planted, since no campaign here has recent data. The next analysis clears it."""
         since, until = "2024-03-05T08:00:00Z", "2024-03-05T14:00:00Z"
         times = {"since": since, "until": until, "raised_at": until}
-        adrift = Alarm.objects.create(
-            campaign=self.cast.trial, code="adrift", message="Far", **times
-        )
+        trial, cleared = self.cast.trial, times | {"cleared_at": until}
+        Alarm.objects.create(campaign=trial, code="frozen", message="Stuck", **cleared)
+        adrift = Alarm.objects.create(campaign=trial, code="adrift", message="Far", **times)
         self.ids["alarm"] = adrift.pk

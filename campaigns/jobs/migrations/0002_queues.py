@@ -1,9 +1,11 @@
 """Long jobs get a queue of their own."""
 
+from django.apps.registry import Apps
 from django.db import migrations, models
+from django.db.backends.base.schema import BaseDatabaseSchemaEditor
 
 
-def move_long_jobs(apps, schema_editor):
+def move_long_jobs(apps: Apps, schema_editor: BaseDatabaseSchemaEditor) -> None:
     jobs = apps.get_model("jobs", "Job").objects.using(schema_editor.connection.alias)
     jobs.filter(kind__in=["export", "compensate"]).update(queue="background")
 
