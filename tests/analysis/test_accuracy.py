@@ -92,6 +92,14 @@ def test_directions_are_compared_across_north():
     assert direction.reference_span_deg == 190
 
 
+def test_the_median_turn_is_the_middle_one_or_the_mean_of_the_middle_two():
+    for turns, median in (([9, 1, 4, 30, 2], 4), ([9, 1, 30, 2], 5.5)):
+        speeds = {"speed@100": [8.0] * len(turns)}
+        reference = speeds | {"direction@100": [0] * len(turns)}
+        result = assess(speeds | {"direction@100": turns}, reference)
+        assert result.heights[0].direction.median_deg == median
+
+
 def test_missing_direction_leaves_speed_assessed_and_the_verdict_incomplete():
     result = assess({"speed@100": wind(1000)["speed@100"]}, wind(1000))
     assert result.heights[0].direction is None
