@@ -1,7 +1,7 @@
 """The review of a campaign or of a dossier: its steps, its state and what may follow."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Literal
 
@@ -13,7 +13,7 @@ from campaigns.maturity import permissions, visibility
 from campaigns.maturity.checks import Checks
 from campaigns.maturity.models import ReviewStep, campaign_key
 from campaigns.maturity.run_changes import run_changes
-from campaigns.maturity.signed_checks import basis_of, changed_checks
+from campaigns.maturity.signed_checks import basis_of, changed_records, news_of_checks
 from campaigns.maturity.snapshots import (
     Snapshot,
     changed,
@@ -24,7 +24,7 @@ from campaigns.maturity.snapshots import (
     run_sha256,
 )
 from campaigns.maturity.stage_status import StageStatus, stage_status_of
-from campaigns.reports.authored import Authored, SignedText
+from campaigns.reports.authored import Authored
 from campaigns.reports.bundle.recipes import superseded
 from campaigns.reports.details import SignedRun
 from campaigns.trials import permissions as trials
@@ -43,6 +43,20 @@ _STATE_AFTER: dict[str, State] = {
     Action.SIGN: "signed",
     Action.REVOKE: "open",
 }
+
+
+def unrevoked(steps: Iterable[ReviewStep]) -> list[ReviewStep]:
+    """The signatures among one review's steps that stand, oldest first.
+
+    A revocation takes back the newest one, with any other on the same run.
+    """
+    standing: list[ReviewStep] = []
+    for step in steps:
+        if step.action == Action.SIGN:
+            standing.append(step)
+        elif step.action == Action.REVOKE:
+            standing = [each for each in standing if each.run_id != standing[-1].run_id]
+    return standing
 
 
 class Review(ABC):
@@ -76,14 +90,7 @@ class Review(ABC):
 
     @property
     def unrevoked_signatures(self) -> list[ReviewStep]:
-        """Oldest first. A revocation takes back the newest one, with any other on the same run."""
-        unrevoked: list[ReviewStep] = []
-        for step in self.steps:
-            if step.action == Action.SIGN:
-                unrevoked.append(step)
-            elif step.action == Action.REVOKE:
-                unrevoked = [each for each in unrevoked if each.run_id != unrevoked[-1].run_id]
-        return unrevoked
+        return unrevoked(self.steps)
 
     @property
     def signature_is_current(self) -> bool:
@@ -99,6 +106,11 @@ class Review(ABC):
     @cached_property
     def changed_since_signed(self) -> tuple[str, ...]:
         return self.changes_since(self.signature) if self.signature else ()
+
+    @cached_property
+    def news_since_signed(self) -> tuple[str, ...]:
+        """What has moved around the signature without changing what it covers."""
+        return ()
 
     @property
     def submission(self) -> ReviewStep | None:
@@ -122,7 +134,7 @@ class Review(ABC):
         """Why a step cannot be taken now, whoever asks; empty if it can."""
         if action == Action.SUBMIT and self.state == "submitted":
             return "This is submitted already."
-        if action == Action.SUBMIT and self.signature_is_current:
+        if action == Action.SUBMIT and self.signature_is_current and not self.news_since_signed:
             return "This is signed, and nothing has changed since."
         if action in (Action.RETURN, Action.SIGN) and self.state != "submitted":
             return "This has not been submitted for review."
@@ -191,7 +203,7 @@ class CampaignReview(Review):
     """A campaign's review. It holds the whole result, so show it only where `may_follow` holds."""
 
     campaign: Campaign
-    follows_checks = True
+    follows_records = True
 
     def __init__(
         self, campaign: Campaign, status: StageStatus | None = None, reader: Visitor | None = None
@@ -224,7 +236,7 @@ class CampaignReview(Review):
         if (run := self.run) is None:
             return self._facts
         proposal = "" if self.authored.conclusion else covers.proposal_for(run)
-        report = SignedText(authored=self.authored, site=covers.site_of(run), proposal=proposal)
+        report = covers.text_to_sign(run, self.authored, self.logo, proposal)
         bound = {"run_sha256": run_sha256(run), "report": report}
         if self.checker_id:
             checks = Checks(User.any_member_of(self.checker_id), self.campaign, None, self.status)
@@ -235,17 +247,28 @@ class CampaignReview(Review):
     def authored(self) -> Authored:
         return covers.authored_in(covers.cover_of(self.campaign))
 
+    @cached_property
+    def logo(self) -> str:
+        return covers.cover_of(self.campaign).logo
+
+    @cached_property
+    def news_since_signed(self) -> tuple[str, ...]:
+        return news_of_checks(self.signature, self.campaign, self.status) if self.signature else ()
+
     @property
     def documents(self) -> tuple[Paper, ...]:
         return self._facts.documents
 
     def signed(self, step: ReviewStep) -> SignedRun:
         then = read_snapshot(step.snapshot)
+        # A merge or a corrected maker may have shown an interest since.
+        interested = (self.device_type.maker_id, self.device_type.owner_id)
         return SignedRun(
             **vars(super().signed(step)),
             text=then.report,
             documents=then.documents,
             run_sha256=then.run_sha256,
+            independent=step.independent and step.organisation_id not in interested,
         )
 
     @cached_property
@@ -295,12 +318,14 @@ class CampaignReview(Review):
             *(f"The document “{paper.title}” was withdrawn." for paper in gone),
             *rerun,
             *(self._text_changes(then) if step.action == Action.SIGN else ()),
-            *(changed_checks(step, self.campaign, self.status) if self.follows_checks else ()),
+            *(changed_records(step, self.campaign) if self.follows_records else ()),
         )
 
     def _text_changes(self, then: Snapshot) -> Iterator[str]:
         signed = then.report.authored if then.report else covers.unbound_part(self.authored)
-        return self.authored.changes_from(signed)
+        yield from self.authored.changes_from(signed)
+        if then.report and then.report.logo != self.logo:
+            yield "The report's logo was changed."
 
     def may_take_part(self, user: Visitor) -> bool:
         return permissions.may_record(user, self.campaign)

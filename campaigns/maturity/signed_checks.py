@@ -14,12 +14,13 @@ from campaigns.accounts.models import User, Visitor, organisation_ids
 from campaigns.analysis.result.base import Frozen
 from campaigns.errors import InputError
 from campaigns.maturity.checks import Checks
-from campaigns.maturity.models import ReviewStep
+from campaigns.maturity.models import Plan, ReviewStep
 from campaigns.maturity.stage_status import StageStatus
 from campaigns.reports.details import DeploymentCheck, DeploymentChecks
 from campaigns.trials import runs
 from campaigns.trials.lineage import compared_around
 from campaigns.trials.models import Campaign, Run
+from kpis.maturity.scenarios import EXPOSURES
 
 
 class Basis(Frozen):
@@ -27,12 +28,14 @@ class Basis(Frozen):
 
     `outline` was made without the records. `inputs` has, for each check that reads them, a digest
     of what it holds them against. `setting` is one of what decides the scenario and the risk case.
+    `records` has one for each kind that is entered on the deployment itself.
     """
 
     run: int | None
     outline: DeploymentChecks
     inputs: dict[str, str]
     setting: str
+    records: dict[str, str]
 
     @property
     def sha256(self) -> str:
@@ -82,7 +85,20 @@ def basis_of(checks: Checks) -> Basis:
         setting=_digest(
             [checks.stage, scenario and scenario.letter, checks.fixed, ruling and ruling.kind]
         ),
+        records=_own_records(checks.campaign),
     )
+
+
+def _own_records(campaign: Campaign) -> dict[str, str]:
+    plan = Plan.objects.filter(campaign=campaign).first() or Plan()
+    rulings = campaign.rulings.standing().filter(kind__in=EXPOSURES)
+    facts = {
+        "plan": [plan.with_mast, plan.units, plan.source],
+        "list of incidents": [row.pk for row in campaign.incidents.standing()],
+        "list of acceptance tests": [row.pk for row in campaign.acceptance_tests.standing()],
+        "ruling on the envelope": [row.pk for row in rulings],
+    }
+    return {label: _digest(each) for label, each in facts.items()}
 
 
 def checks_to_sign(campaign: Campaign, organisation_id: int, status: StageStatus) -> SignedChecks:
@@ -100,16 +116,27 @@ def checks_to_sign(campaign: Campaign, organisation_id: int, status: StageStatus
     )
 
 
-def changed_checks(step: ReviewStep, campaign: Campaign, status: StageStatus) -> Iterator[str]:
-    """Sharing the dossier with the signer later, or ending that, is no change."""
-    if step.checks and step.organisation_id:
-        then = SignedChecks.model_validate_json(step.checks)
-        member, sight = (
-            User.any_member_of(step.organisation_id),
-            (then.sees_dossier, then.sees_envelope),
-        )
-        now = basis_of(Checks(member, campaign, None, status, sight))
-        yield from now.changes_from(then.basis)
+def changed_records(step: ReviewStep, campaign: Campaign) -> Iterator[str]:
+    """What those who take part have entered or withdrawn for the checks since the signature."""
+    if step.checks:
+        then = SignedChecks.model_validate_json(step.checks).basis.records
+        for label, digest in _own_records(campaign).items():
+            if digest != then.get(label, digest):
+                yield f"The deployment's {label} has changed."
+
+
+def news_of_checks(step: ReviewStep, campaign: Campaign, status: StageStatus) -> tuple[str, ...]:
+    """How today's checks differ from the signed ones.
+
+    Another company's records can cause that, so it is no change to the signature. Sharing the
+    dossier with the signer later, or ending that, is not even news.
+    """
+    if not (step.checks and step.organisation_id):
+        return ()
+    then = SignedChecks.model_validate_json(step.checks)
+    member = User.any_member_of(step.organisation_id)
+    today = Checks(member, campaign, None, status, (then.sees_dossier, then.sees_envelope))
+    return tuple(basis_of(today).changes_from(then.basis))
 
 
 def checks_for_report(
@@ -122,7 +149,8 @@ def checks_for_report(
         then, standing = SignedChecks.model_validate_json(step.checks), "withheld"
         is_signer = step.organisation_id in organisation_ids(user)
         if is_signer or basis == then.basis or then.is_open_to(user, own):
-            return then.checks
+            news = news_of_checks(step, campaign, own.status)
+            return then.checks.model_copy(update={"news": news})
     return basis.outline.model_copy(update={"standing": standing, "pending": basis.sha256})
 
 

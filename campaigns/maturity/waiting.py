@@ -12,7 +12,7 @@ from campaigns.maturity import dossier_rows, permissions, visibility
 from campaigns.maturity.models import ReviewStep
 from campaigns.maturity.reviews import Action, CampaignReview, DossierReview, Review
 from campaigns.maturity.stage_status import StageStatus
-from campaigns.trials.exports.covers import authored_by_campaign
+from campaigns.trials.exports.covers import authored_by_campaign, logos_by_campaign
 from campaigns.trials.models import Run
 
 Reason = Literal["submitted", "returned", "changed"]
@@ -105,7 +105,8 @@ def _changed_since(signatures: list[ReviewStep]) -> Iterator[WaitingReview]:
     compared = [pk for pair in pairs if len(pair) == 2 for pk in pair if pk]
     rows = Run.objects.whole().select_related("upstream__content__base")
     runs = rows.prefetch_related("citations__cited__content__base").in_bulk(compared)
-    authored = authored_by_campaign({s.campaign_id for s in signatures if s.campaign_id})
+    ids = {step.campaign_id for step in signatures if step.campaign_id}
+    authored, logos = authored_by_campaign(ids), logos_by_campaign(ids)
     for step in signatures:
         status = statuses[step.device_type_id]
         review: Review = DossierReview(step.device_type, status)
@@ -113,7 +114,7 @@ def _changed_since(signatures: list[ReviewStep]) -> Iterator[WaitingReview]:
             if step.run_id in runs and campaign.latest_run_id in runs:
                 step.run, campaign.latest_run = runs[step.run_id], runs[campaign.latest_run_id]
             review = CampaignReview(campaign, status)
-            review.authored = authored[campaign.pk]
-            review.follows_checks = False  # they take queries for each deployment
+            review.authored, review.logo = authored[campaign.pk], logos.get(campaign.pk, "")
+            review.follows_records = False  # they take queries for each deployment
         if changes := review.changes_since(step):
             yield WaitingReview("changed", step, changes)

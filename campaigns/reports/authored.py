@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, WithJsonSchema, model_validator
 
-from campaigns.readers.schema import Strict
+from campaigns.readers.schema import Strict, UtcTime
 
 COMMENTARY_CHARACTERS = 20_000
 CONCLUSION_CHARACTERS = 1500
@@ -132,9 +132,21 @@ class Site(Strict):
     floating: bool | None = None
 
 
+class SourceFile(Strict):
+    """A table or certificate that was uploaded for the settings."""
+
+    name: str
+    sha256: str
+    added_at: UtcTime
+
+
 class SignedText(Strict):
     """What a signed report prints, whatever is changed later. `proposal` is Moorline's wording."""
 
     authored: Authored
     site: Site
     proposal: str
+    logo: str = Field("", description="Its SHA-256.")
+    files_left_out: str = ""
+    sources: tuple[SourceFile, ...] = ()
+    compensation_cautions: tuple[str, ...] = ()

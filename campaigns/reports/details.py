@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from campaigns.readers.schema import Strict, UtcTime
-from campaigns.reports.authored import Authored, SignedText, Site
+from campaigns.reports.authored import Authored, SignedText, Site, SourceFile
 from kpis.maturity.dossier import Paper, Signed
 from kpis.maturity.scenarios import Force
 from kpis.maturity.verification import Status
@@ -19,6 +19,7 @@ class SignedRun(Signed):
     text: SignedText | None = None
     documents: tuple[Paper, ...] = ()
     run_sha256: str = ""
+    independent: bool = False
 
 
 class Signature(Strict):
@@ -59,7 +60,8 @@ class DeploymentChecks(Strict):
 
     `drift` is a sentence if the unit read differently afterwards, and else empty. Those that are
     `withheld` are today's, in place of signed ones that the reader may not see. While `pending`
-    holds a digest, a job has still to make the checks that read the records.
+    holds a digest, a job has still to make the checks that read the records. `news` says how
+    today's checks differ from signed ones.
     """
 
     setting: tuple[tuple[str, str], ...]
@@ -67,14 +69,7 @@ class DeploymentChecks(Strict):
     drift: str = ""
     standing: Literal["current", "signed", "withheld"] = "current"
     pending: str = ""
-
-
-class SourceFile(Strict):
-    """A table or certificate that was uploaded for the settings."""
-
-    name: str
-    sha256: str
-    added_at: UtcTime
+    news: tuple[str, ...] = ()
 
 
 class ReportDetails(Authored):

@@ -88,4 +88,8 @@ def sources_for(user: Visitor, campaign: Campaign) -> QuerySet[SourceFile]:
     """The campaign's own and its reference's. Like the reference's data, a blind hides them."""
     if not permissions.may_see_files(user, campaign, "reference"):
         return SourceFile.objects.none()
+    return sources_of(campaign)
+
+
+def sources_of(campaign: Campaign) -> QuerySet[SourceFile]:
     return SourceFile.objects.filter(Q(campaign=campaign) | Q(reference=campaign.reference_id or 0))

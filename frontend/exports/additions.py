@@ -70,7 +70,7 @@ def edit(request: HttpRequest, pk: int, addition_id: int) -> HttpResponse:
 def remove(request: HttpRequest, pk: int, addition_id: int) -> HttpResponse:
     trial = _as_verifier(request, pk)
     addition = _addition(trial, addition_id)
-    with shown_as_message(request):
+    with shown_as_message(request), Edit(request, addition).locked_if_unchanged():
         additions.remove_addition(addition, by=trial.user)
         messages.success(request, "It was removed from the report.")
     return redirect("trial-exports", pk)

@@ -83,7 +83,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         "trial": trial,
         "form": form,
         "title": "Report details",
-        "note": "They are printed in your organisation’s name. A signature binds all but the logo.",
+        "note": "They are printed in your organisation’s name, and a signature binds them.",
     }
     return render_page(request, "framed_form.html", context)
 

@@ -17,6 +17,7 @@ from campaigns.trials.exports.models import Cover, Export
 from campaigns.trials.models import Run
 from frontend.exports.choice import RunFile, RunFiles, chosen_run
 from frontend.exports.files import state_of
+from frontend.forms.edit import Edit
 from frontend.pages import render_page
 from frontend.trials.frame import open_trial
 
@@ -67,6 +68,8 @@ def exports(request: HttpRequest, pk: int) -> HttpResponse:
         ),
         "may_verify": permissions.may_verify(trial.user, trial.campaign),
     }
+    for addition in context["additions"] if context["may_verify"] else ():
+        Edit(request, addition)  # for its Remove button
     if run := chosen_run(trial):
         context |= _files(RunFiles(trial, run), request.GET.get("making")) | _origin(run)
         if not context["signatures"] and may_follow(trial.user, trial.campaign):

@@ -1,5 +1,7 @@
 """A campaign's checks, and the records and rulings that they draw on."""
 
+from dataclasses import replace
+
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
@@ -9,9 +11,12 @@ from campaigns.maturity import permissions, tasks
 from campaigns.maturity.checks import Checks
 from campaigns.maturity.independent_source import MonthlyCheck
 from campaigns.maturity.models import AcceptanceTest, Incident, Plan
+from campaigns.maturity.reviews import CampaignReview
 from campaigns.maturity.services import deployments, rulings
 from campaigns.maturity.services.common import NOT_RECORDER, NOT_VERIFIER, withdrawable
+from campaigns.maturity.signed_checks import checks_for_report
 from campaigns.presentation import deployment_checks as tables
+from campaigns.presentation.blocks import Table
 from frontend.maturity import figures, forms
 from frontend.maturity.form_page import form_view
 from frontend.maturity.review import held_back
@@ -47,14 +52,18 @@ def checks(request: HttpRequest, pk: int) -> HttpResponse:
     given = list(campaign.rulings.all())
     names = [each.name for each in found.findings]
     cases = [(EXPOSURES[key], case) for key, case in found.risk_cases.items() if deployed]
+    review = CampaignReview(campaign, found.status)
+    news = review.news_since_signed if deployed else ()
     context = {
         "trial": trial,
         "checks": found,
+        "news": news,
         "listed": zip(names, tables.checks_table(found.findings).rows, strict=True),
         "unmet": [each for each in found.findings if each.state == "fail"],
         "open": [each for each in found.findings if each.state == "open"],
         "cases": cases,
         "evidence": [
+            *(_as_signed(trial, review) if news else ()),
             tables.risk_case_table(cases),
             tables.sea_state_table(found.sea_variables if deployed else {}),
             figures.months_plot(found.months) or "",
@@ -71,6 +80,16 @@ def checks(request: HttpRequest, pk: int) -> HttpResponse:
     if trial.undrawn:  # without its records, a check that fails would show as open
         return render_page(request, "trials/frame.html", {"trial": trial})
     return render_page(request, "maturity/checks.html", context)
+
+
+def _as_signed(trial: TrialPage, review: CampaignReview) -> list[Table]:
+    """The signed checks, if the user may see what they drew on."""
+    checks = checks_for_report(trial.campaign, trial.user, review.signature)
+    if checks.standing != "signed":
+        return []
+    note = " ".join(f"{label}: {text}." for label, text in checks.setting)
+    table = tables.checks_table(checks.findings)
+    return [replace(table, title="The checks as they were signed", note=note)]
 
 
 def _back(pk: int) -> str:

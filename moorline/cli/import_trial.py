@@ -74,6 +74,8 @@ def command(path: Path, org: str, purposes: tuple[str, ...], **names: str) -> No
         click.echo(f"Warning: {MAKER_UNNAMED}", err=True)
     if had_waivers:
         click.echo(f"Warning: {WAIVERS_LEFT_OUT}", err=True)
+    if campaign.fills_gaps and not campaign.sister:
+        click.echo("Warning: no sister buoy came with it, so no gap is filled.", err=True)
     if not owner.memberships.exists():
         click.echo(f"Warning: {owner} has no members yet. Add one with moorline adduser.", err=True)
     click.echo(campaign.pk)

@@ -3,7 +3,7 @@
 import io
 import json
 import subprocess
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 from cryptography import x509
@@ -12,10 +12,17 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
 from pypdf import PdfReader
 
+from campaigns.accounts.merging import merge
 from campaigns.errors import InputError
+from campaigns.maturity.models import ReviewStep
+from campaigns.maturity.services import evidence
 from campaigns.reports.details import ReportDetails, Signature
+from campaigns.trials.exports import covers
 from campaigns.trials.exports.sealing import seal_for, with_seal
+from campaigns.trials.services import campaigns, participants
 from tests import needs
+from tests.maturity import build
+from tests.reports import reading
 from tests.reports.served import made, order, sign
 
 PASSWORD = "a-well-kept-secret"
@@ -60,6 +67,41 @@ def test_pdfsig_accepts_a_sealed_report_and_rejects_one_changed_byte(cast, file,
     assert not order(cast.viewer, trial, "report.docx").seal
     file.write_bytes(certificate())
     assert not order(cast.viewer, trial, "report.pdf").stored
+
+
+def test_nothing_that_others_do_after_the_signature_gets_under_the_seal(cast, file):
+    file.write_bytes(certificate())
+    trial = cast.analyse(days=1)
+    run = sign(cast, trial).run
+    participants.add_participant(trial, cast.owner_org, "verifier", by=cast.owner)
+    logo = covers.store_logo(trial, "stamp.png", reading.picture(), by=cast.owner)
+    covers.use_logo(trial, logo, by=cast.owner)
+    campaigns.update_campaign(trial, name="Fit for any use", by=cast.owner)
+    report, copy = (order(cast.viewer, trial, kind, run) for kind in ("report.pdf", "report.docx"))
+    assert report.seal and not report.logo and report.details["signatures"][0]["changed_since"]
+    assert "Fit for any use" in str(copy.details) and "Fit for any use" not in str(report.details)
+
+    sign(cast, build.settled(trial))
+    assert order(cast.viewer, trial, "report.pdf").logo == ReviewStep.objects.last().logo == logo
+    merge(cast.verifier_org, cast.oem_org, by=cast.operator, reason="One company")
+    earlier = order(cast.viewer, trial, "report.pdf", run)
+    assert not earlier.seal and not earlier.details["signatures"]
+
+
+def test_only_the_whole_report_that_an_independent_verifier_signed_is_sealed(cast, file):
+    def is_sealed(user, **options):
+        return bool(order(user, deployment, "report.pdf", **options).seal)
+
+    file.write_bytes(certificate())
+    evidence.share(cast.device_type, cast.verifier_org, "verifier", by=cast.owner)
+    deployment = build.measured(cast, "D", "commercial", "2024-03-01", "2024-03-03")
+    step = sign(cast, deployment)
+    assert is_sealed(cast.owner) and not is_sealed(cast.owner, month=date(2024, 3, 1))
+    assert not is_sealed(cast.viewer)  # who gets today's checks
+    unbound = json.dumps({k: v for k, v in json.loads(step.snapshot).items() if k != "report"})
+    for flaw in ({"independent": False}, {"independent": True, "snapshot": unbound}):
+        ReviewStep._base_manager.filter(pk=step.pk).update(**flaw)
+        assert not is_sealed(cast.owner)
 
 
 def test_a_draft_and_a_declared_signature_are_due_no_seal(file):

@@ -10,6 +10,8 @@ import pytest
 from click.testing import CliRunner
 
 import moorline
+from campaigns.analysis.task43.export import Identity, floating_lidar_file
+from campaigns.readers.windows import Windows
 from moorline.cli import main
 from tests.cast import wind_csv
 
@@ -109,6 +111,16 @@ def test_task_43s_metadata_do_not_correct_the_cleaned_series_again(trial):
         None,
     }
     assert station["vertical_profiler_properties"][0]["device_orientation_deg"] == 0
+
+
+def test_no_name_in_a_task_43_header_is_a_formula_to_a_spreadsheet():
+    name = "North,=SUM(A1); +2,@x"
+    frame = pd.DataFrame({"speed@100": [8.0]}, pd.DatetimeIndex(["2024-03-01"], tz="UTC"))
+    _, pieces = floating_lidar_file(Windows.of(frame), Identity(name, "1", "lidar", -54, -6))
+    text = "".join(pieces)
+    assert json.JSONDecoder().raw_decode(text)[0]["name"] == name
+    cells = text.replace(";", ",").replace("\n", ",").split(",")
+    assert not any(cell.strip().startswith(("=", "+", "@")) for cell in cells)
 
 
 def test_filled_records_are_flagged_and_counted(tmp_path):

@@ -8,6 +8,8 @@ from campaigns.maturity.reviews import CampaignReview
 from campaigns.maturity.services import deployments, evidence
 from campaigns.reports.bundle.reproduce import reproduce
 from campaigns.trials import runs
+from tests.api.calling import Caller
+from tests.frontend.reader import Reader
 from tests.kpis.maturity.dossiers import day
 from tests.maturity import build
 from tests.reports import reading
@@ -40,11 +42,30 @@ def test_signed_checks_stay_and_a_later_change_is_named(cast, monkeypatch):
     assert CampaignReview(fresh(deployment)).signature_is_current
     impact = Incident(campaign=deployment, at=day("2024-03-02"), kind="impact", description="Boat")
     deployments.record(impact, by=cast.owner)
-    changes = CampaignReview(fresh(deployment)).changed_since_signed
-    assert changes == (f"The check “{DUE}” has another outcome now.",)
+    review = CampaignReview(fresh(deployment))
+    assert review.changed_since_signed == ("The deployment's list of incidents has changed.",)
+    assert review.news_since_signed == (f"The check “{DUE}” has another outcome now.",)
     checks, states = bundled(cast.owner, deployment)
     assert (checks["standing"], states[DUE]) == ("signed", "pass")
 
     sign(cast, deployment)
     assert CampaignReview(fresh(deployment)).signature_is_current
     assert bundled(cast.owner, deployment)[1][DUE] != "pass"
+
+
+def test_another_stage_of_the_type_is_news_and_leaves_the_signature(cast):
+    evidence.share(cast.device_type, cast.verifier_org, "verifier", by=cast.owner)
+    deployment = build.measured(cast, "D", "commercial", "2024-03-01", "2024-03-03", sea_m=3)
+    sign(cast, deployment)
+    before = order(cast.owner, deployment, "report.pdf").details
+    build.document(cast, "proven_lidar")
+
+    news = "The type's stage, the scenario or the risk case has changed."
+    review = Caller(cast.verifier).read(f"trials/{deployment.pk}/review/")
+    assert (review["changed_since_signed"], review["news_since_signed"]) == ([], [news])
+    assert "submit" in review["actions"]
+    after = order(cast.owner, deployment, "report.pdf").details
+    assert after == before | {"checks": before["checks"] | {"news": [news]}}
+    for user, sees_signed in ((cast.owner, True), (cast.oem, False)):
+        page = Reader(user, deployment).open("checks/").text
+        assert news in page and ("as they were signed" in page) == sees_signed

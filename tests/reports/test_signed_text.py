@@ -12,6 +12,7 @@ from campaigns.maturity.reviews import CampaignReview
 from campaigns.maturity.services.review import take_step
 from campaigns.trials.exports import additions, covers
 from campaigns.trials.exports.models import Addition
+from tests.frontend.reader import Reader
 from tests.reports import reading
 from tests.reports.served import fresh, made, order, sign
 
@@ -59,6 +60,16 @@ def test_nobody_signs_a_text_that_changed_while_they_read(cast):
     additions.save_addition(Addition(campaign=trial, text="By the way"), by=cast.verifier)
     with pytest.raises(ValidationError, match="changed since you opened it"):
         take_step(trial, "sign", by=cast.verifier, seen=seen)
+
+
+def test_an_old_tab_removes_no_addition_that_was_rewritten_since(cast):
+    additions.save_addition(row := Addition(campaign=cast.trial, text="Draft"), by=cast.verifier)
+    reader, address = Reader(cast.verifier, cast.trial), f"report/additions/{row.pk}/"
+    old_tab = reader.open("report/").forms[-1]
+    reader.submit(address, {"text": "An hour’s work"})
+    assert "An hour’s work" in reader.press(f"{address}remove/", **old_tab).text
+    page = reader.press(f"{address}remove/", **reader.open("report/").forms[-1])
+    assert "An hour’s work" not in page.text
 
 
 def test_a_signature_that_bound_no_text_prints_no_later_conclusion(cast):

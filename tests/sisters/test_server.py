@@ -107,6 +107,9 @@ def test_two_sisters_that_fill_each_other_come_to_rest(cast):
         sisters.link_sister(b, third, mutual=True, by=cast.owner)
     with pytest.raises(ValidationError, match="would form a loop"):
         sisters.link_sister(b, a, fill=True, by=cast.owner)
+    sisters.link_sister(b, a, by=cast.owner)
+    with pytest.raises(ValidationError, match="would form a loop"):
+        campaigns.update_settings(b, stated(2) | {"fill": True}, by=cast.owner)
     sisters.link_sister(b, a, fill=True, mutual=True, by=cast.owner)
     assert result_of(a).sister.heights[0].ratio * result_of(b).sister.heights[0].ratio == approx(1)
 

@@ -11,11 +11,12 @@ from campaigns.analysis.case import run_case
 from campaigns.fleet import services as fleet
 from campaigns.fleet.models import DeviceType, Unit
 from campaigns.maturity.services import evidence
+from campaigns.reports.authored import Site
 from campaigns.reports.bundle.contents import write_bundle
 from campaigns.reports.details import ReportDetails
 from campaigns.reports.report_table import read_details
 from campaigns.trials import runs
-from campaigns.trials.exports.covers import cover_of, details_of
+from campaigns.trials.exports.covers import cover_of, details_of, site_of
 from campaigns.trials.models import Campaign
 from campaigns.trials.permissions import may_verify
 from campaigns.trials.services import participants
@@ -70,6 +71,16 @@ def test_an_imported_chain_gives_the_command_lines_figures(folder, imported):
     run = imported(folder / "two.toml")
     assert run.campaign.stage_one.name == "one" and run.campaign.events.count() == 1
     assert figures(run.result) == figures(run_case(load_case(folder / "two.toml")).result)
+
+
+def test_a_lidar_on_land_and_its_position_stay_out_of_other_imports(folder, imported):
+    report = "[report]\nfloating = false\nlatitude_deg = 54\nlongitude_deg = 6\n"
+    (folder / "land.toml").write_text(SIDES + report)
+    on_land, at_sea = (imported(folder / name) for name in ("land.toml", "one.toml"))
+    assert site_of(on_land) == Site(latitude_deg=54, longitude_deg=6, floating=False)
+    assert site_of(at_sea) == Site(floating=True)
+    refused = moorline("import", folder / "land.toml", "--org", "owner ltd", "--type", "Petrel")
+    assert "does not float" in refused.output
 
 
 def test_a_servers_bundle_keeps_its_figures_without_its_stage_one(folder, imported):

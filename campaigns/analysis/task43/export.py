@@ -82,10 +82,20 @@ def floating_lidar_file(
             }
         ],
     }
-    head = json.dumps(header, indent=2) + "\n" + ",".join(["timestamp", *names.values()]) + "\n"
+    head = (
+        _without_formulas(json.dumps(header, indent=2))
+        + "\n"
+        + ",".join(["timestamp", *names.values()])
+        + "\n"
+    )
     period = (f"{end:%Y-%m-%dT%H_%M_%S}" for end in (records.first, records.last))
     file_name = "__".join([_token(identity.oem), _token(identity.name), serial, *period]) + ".csv"
     return file_name, chain([head], _records(records, list(names)))
+
+
+def _without_formulas(document: str) -> str:
+    """The same JSON. A spreadsheet splits its texts at separators, and would run what follows."""
+    return re.sub(r"([,;] *)([=+@-])", lambda at: f"{at[1]}\\u{ord(at[2]):04x}", document)
 
 
 def _records(records: Windows, columns: list[str]) -> Iterator[str]:

@@ -47,6 +47,9 @@ class ReviewSerializer(serializers.Serializer[Review]):
     signature = ReviewStepSerializer(allow_null=True)
     changed_since_signed = texts()
     changed_since_submitted = texts()
+    news_since_signed = texts(
+        help_text="How a deployment's checks differ today from the signed ones, which stand."
+    )
     steps = computed_field(
         ReviewStepSerializer(many=True),
         lambda user, review: ReviewStepSerializer(review.steps_for(user), many=True).data,

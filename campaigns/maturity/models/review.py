@@ -9,6 +9,7 @@ from campaigns.accounts.append_only import AppendOnly, AppendOnlyQuerySet
 from campaigns.accounts.models import Organisation, User
 from campaigns.fleet.models import DesignChange, DeviceType
 from campaigns.maturity.models.base import EvidenceQuerySet, EvidenceRecord
+from campaigns.storage.fields import BlobField
 from campaigns.trials.models import Campaign, Run
 
 
@@ -94,6 +95,7 @@ class ReviewStep(AppendOnly):
     checks = models.TextField(
         blank=True, editable=False, help_text="A deployment's, as they were signed. It is JSON."
     )
+    logo = BlobField(blank=True, help_text="The snapshot's, so that a backup keeps the file.")
     sha256 = models.CharField("SHA-256", max_length=64, blank=True)
     stage = models.PositiveSmallIntegerField(null=True, blank=True)
 

@@ -14,6 +14,7 @@ from campaigns.accounts.models import Organisation, User
 from campaigns.fleet.models import DeviceType
 from campaigns.maturity import permissions
 from campaigns.maturity.models import ReviewStep, Ruling, Share
+from campaigns.maturity.reviews import unrevoked
 from campaigns.maturity.services.review import audit_and_notify
 from campaigns.trials import revisions
 from campaigns.trials.models import Campaign, Role, Waiver
@@ -77,24 +78,28 @@ class _Interest:
         return Q(by_a_member, *named, _connector=Q.OR)
 
     def _revoke_signatures(self) -> None:
-        """A keeper may sign its own campaign, but that must not be marked as independent."""
-        kind, actions = self.device_type, ReviewStep.Action
-        members = set(self.organisation.memberships.values_list("user", flat=True))
-        steps = kind.review_steps.filter(action__in=(actions.SIGN, actions.REVOKE))
-        for step in {each.campaign_id: each for each in steps}.values():
-            own = step.organisation_id == self.organisation.pk or step.user_id in members
-            if step.action != actions.SIGN or not own:
-                continue
-            if self._supplies(step.campaign) or (self._keeps and step.independent):
+        """Each review's newest, and then any before it that would stand in its place."""
+        kind = self.device_type
+        reviewed = set(kind.review_steps.values_list("campaign", flat=True))
+        for steps in (kind.review_steps.filter(campaign=pk) for pk in reviewed):
+            while (standing := unrevoked(steps.all())) and self._spoils(standing[-1]):
                 revoked = ReviewStep.objects.create(
                     device_type=kind,
-                    campaign=step.campaign,
-                    action=actions.REVOKE,
+                    campaign=standing[-1].campaign,
+                    action=ReviewStep.Action.REVOKE,
                     text=self.reason,
                     user=self.by,
                     user_name=self.by.display_name,
                 )
                 audit_and_notify(revoked, self.by)
+
+    def _spoils(self, signature: ReviewStep) -> bool:
+        """A keeper may sign its own campaign, but that must not be marked as independent."""
+        by_a_member = self.organisation.memberships.filter(user=signature.user_id).exists()
+        own = signature.organisation_id == self.organisation.pk or by_a_member
+        return own and (
+            self._supplies(signature.campaign) or (self._keeps and signature.independent)
+        )
 
     def _withdraw_rulings(self) -> None:
         given = Ruling.objects.standing().filter(self._given_by_it("added_by"))

@@ -92,6 +92,7 @@ def _step(review: Review, action: str, by: User, text: str) -> ReviewStep:
         step.stage = None if review.campaign else review.status.supported.stage
     if action == Action.SIGN:
         step.independent = permissions.is_independent(by, review.device_type, review.campaign)
+        step.logo = review.snapshot.report.logo if review.snapshot.report else ""
         if isinstance(review, CampaignReview) and review.checker_id:
             signed = checks_to_sign(review.campaign, review.checker_id, review.status)
             step.checks = signed.model_dump_json()

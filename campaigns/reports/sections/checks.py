@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from campaigns.presentation.blocks import Facts, Section
+from campaigns.presentation.blocks import Block, Bullets, Facts, Section
 from campaigns.presentation.deployment_checks import OUTCOMES, checks_table
 from campaigns.reports.details import DeploymentChecks
 
@@ -14,6 +14,10 @@ LACKING = (
 _TODAYS = (
     "These checks draw on other campaigns and records, as they stood when this report was made and "
     "as far as the person who ordered it may see them. No signature covers them."
+)
+_NEWS = (
+    "Today's checks differ from the signed ones, as follows. The signature stands, and does not "
+    "cover this. The deployment's Checks page on the server has today's."
 )
 _STANDING = {
     "current": _TODAYS,
@@ -33,11 +37,13 @@ def in_brief(checks: DeploymentChecks | None) -> Iterator[tuple[str, str]]:
     counts = (
         f"{states.count(state)} {word}" for state, word in OUTCOMES.items() if state in states
     )
-    yield TITLE, f"{', '.join(counts)}; see “{TITLE}”"
+    news = " as signed, but today's differ" if checks.news else ""
+    yield TITLE, f"{', '.join(counts)}{news}; see “{TITLE}”"
 
 
 def deployment_checks(checks: DeploymentChecks | None) -> Section:
     if checks is None:
         return Section(TITLE, [])
     text = _STANDING[checks.standing]
-    return Section(TITLE, [text, Facts(checks.setting), checks_table(checks.findings)])
+    news: list[Block] = [_NEWS, Bullets(checks.news)] if checks.news else []
+    return Section(TITLE, [text, Facts(checks.setting), checks_table(checks.findings), *news])

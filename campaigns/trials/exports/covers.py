@@ -16,13 +16,19 @@ from campaigns.analysis.wording import count_text
 from campaigns.fleet.models import DeviceType
 from campaigns.fleet.services import INDEPENDENCE_UNKNOWN, is_unnamed
 from campaigns.presentation.blocks import moment
-from campaigns.reports.authored import APPENDICES, USUAL_APPENDICES, Authored, Site
+from campaigns.reports.authored import (
+    APPENDICES,
+    USUAL_APPENDICES,
+    Authored,
+    SignedText,
+    Site,
+    SourceFile,
+)
 from campaigns.reports.conclusion import proposed_conclusion
 from campaigns.reports.details import (
     ReportDetails,
     Signature,
     SignedRun,
-    SourceFile,
     device_fact,
 )
 from campaigns.reports.images import clean_logo
@@ -38,7 +44,7 @@ from campaigns.trials.motion.services import compensation_cautions
 from campaigns.trials.pipeline.findings import Inputs
 from campaigns.trials.run_names import RunNames
 from campaigns.trials.services.access import changing, require
-from campaigns.trials.sources import sources_for
+from campaigns.trials.sources import sources_of
 from kpis.maturity.dossier import Paper, Signed
 
 TEXTS = (
@@ -97,6 +103,24 @@ def site_of(run: Run) -> Site:
 
 def proposal_for(run: Run) -> str:
     return proposed_conclusion(run.trial_settings, run.result, site_of(run))
+
+
+def text_to_sign(run: Run, authored: Authored, logo: str, proposal: str = "") -> SignedText:
+    """All in a report that does not come from the run itself, as it stands today."""
+    sources = sources_of(run.campaign).filter(added_at__lte=run.created_at)
+    return SignedText(
+        authored=authored,
+        site=site_of(run),
+        proposal=proposal,
+        logo=logo,
+        files_left_out=_left_out(run),
+        sources=tuple(SourceFile(**row) for row in sources.values("name", "sha256", "added_at")),
+        compensation_cautions=tuple(compensation_cautions(run)),
+    )
+
+
+def logos_by_campaign(ids: Collection[int]) -> dict[int, str]:
+    return dict(Cover.objects.filter(campaign__in=ids).values_list("campaign", "logo"))
 
 
 def conclusion_caution(cover: Cover, run: Run) -> str:
@@ -161,28 +185,27 @@ def details_of(
 ) -> ReportDetails:
     """Without logo and images.
 
-    `signed` is the signature on this very run, if there is one. The text, the site and the
-    documents are then those that were signed. With no user it is for all who take part, and lists
-    no uploaded tables.
+    `signed` is the signature on this very run, if there is one. The text and the documents are
+    then those that were signed. With no user it is for all who take part, and lists no uploaded
+    tables.
     """
-    kept = sources_for(by, run.campaign).filter(added_at__lte=run.created_at) if by else None
-    sources = kept.values("name", "sha256", "added_at") if kept is not None else ()
     if signed and signed.text:
-        authored, site, proposal = signed.text.authored, signed.text.site, signed.text.proposal
+        text = signed.text
     else:
         authored = authored_in(cover, blinded=run.cut_at is not None)
-        authored, site, proposal = unbound_part(authored) if signed else authored, site_of(run), ""
+        text = text_to_sign(run, unbound_part(authored) if signed else authored, cover.logo)
+    sees_sources = by is not None and permissions.may_see_files(by, run.campaign, Side.REFERENCE)
     return ReportDetails(
-        **dict(authored),
-        proposal=proposal,
+        **dict(text.authored),
+        proposal=text.proposal,
         conclusion_caution="" if signed else conclusion_caution(cover, run),
-        site=site,
+        site=text.site,
         documents=signed.documents if signed else documents,
-        facts=tuple(_facts(run, cover, signed)),
+        facts=tuple(_facts(run, cover, signed, text.files_left_out)),
         signatures=signatures_of(run, signed),
-        sources=tuple(SourceFile(**row) for row in sources),
+        sources=text.sources if sees_sources else (),
         classification_cautions=tuple(classification_cautions(run)),
-        compensation_cautions=tuple(compensation_cautions(run)),
+        compensation_cautions=text.compensation_cautions,
     )
 
 
@@ -190,7 +213,9 @@ def signatures_of(run: Run, signed: Signed | None) -> tuple[Signature, ...]:
     return (Signature.of(signed),) if signed else declared_signatures(run)
 
 
-def _facts(run: Run, cover: Cover, signed: SignedRun | None) -> Iterator[tuple[str, str]]:
+def _facts(
+    run: Run, cover: Cover, signed: SignedRun | None, left_out: str
+) -> Iterator[tuple[str, str]]:
     campaign, names = run.campaign, RunNames.of(run)
     yield device_fact(names.device_type, names.maker, names.unit)
     if names.reference:
@@ -203,7 +228,7 @@ def _facts(run: Run, cover: Cover, signed: SignedRun | None) -> Iterator[tuple[s
         yield "Out of date", "Newer input or a newer run has followed this run"
     if (signed or run.trial_settings.waivers) and is_unnamed(names.maker):
         yield "Independence", INDEPENDENCE_UNKNOWN
-    if left_out := _left_out(run):
+    if left_out:
         yield "Files left out", left_out
     if run.cut_at:
         yield "Blind trial", f"The reference's records are held back from {moment(run.cut_at)} UTC"

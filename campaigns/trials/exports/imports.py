@@ -17,7 +17,7 @@ from campaigns.reports.bundle.contents import read_bundle
 from campaigns.reports.bundle.recipes import recipe_of
 from campaigns.storage import blobs
 from campaigns.trials.exports.models import Origin
-from campaigns.trials.exports.report_details import names_for
+from campaigns.trials.exports.report_details import locate, names_for
 from campaigns.trials.models import Campaign
 from campaigns.trials.services.importing import Names, create_stored, store_case
 
@@ -54,6 +54,7 @@ def import_bundle(
     stored = store_case(case)
     with attempt.commit() if attempt else transaction.atomic():
         campaign = create_stored(stored, owner=owner, by=by, names=names)
+        locate(campaign, bundle.details.site, by=by)
         origin = Origin(
             campaign=campaign,
             name=plain(name)[-255:],

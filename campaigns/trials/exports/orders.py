@@ -24,7 +24,7 @@ from campaigns.storage import blobs
 from campaigns.trials import runs
 from campaigns.trials.exports.covers import details_of, shown_cover
 from campaigns.trials.exports.models import PACKED_KINDS, SERIES_FORMATS, Export
-from campaigns.trials.exports.sealing import seal_for
+from campaigns.trials.exports.sealing import is_as_signed, seal_for, without_later_words
 from campaigns.trials.exports.series_files import unpacked
 from campaigns.trials.lineage import lineage
 from campaigns.trials.models import Run
@@ -129,17 +129,25 @@ def _content(
         return _series_content(run, kind, height_m)
     cover = shown_cover(run.campaign, blinded=run.cut_at is not None)
     documents = documents_of(run) if documents_of and run.cut_at is None else ()
-    details = details_of(run, cover, signature_of(run), by, documents)
-    if checks_of and not month and run.campaign.is_deployment and run.result.kind == "deployment":
+    signed, deployed = signature_of(run), run.result.kind == "deployment"
+    details = details_of(run, cover, signed, by, documents)
+    if checks_of and not month and deployed and run.campaign.is_deployment:
         details = details.model_copy(update={"checks": checks_of(run, by)})
+    seal = ""
+    if (
+        kind == Export.Kind.REPORT
+        and not month
+        and is_as_signed(details, signed, deployed=deployed)
+    ):
+        seal = seal_for(details)
     return {
         "run_id": run.pk,
         "kind": kind,
         "month": month,
         "earlier_runs": lineage(by, run, with_files=kind == Export.Kind.BUNDLE).earlier_ids,
-        "details": details.model_dump(mode="json"),
-        "logo": cover.logo,
-        "seal": seal_for(details) if kind == Export.Kind.REPORT else "",
+        "details": (without_later_words(details) if seal else details).model_dump(mode="json"),
+        "logo": signed.text.logo if signed and signed.text else cover.logo,
+        "seal": seal,
     }
 
 

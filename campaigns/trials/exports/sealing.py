@@ -5,9 +5,30 @@ from pathlib import Path
 
 from django.conf import settings
 
-from campaigns.reports.details import ReportDetails
+from campaigns.reports.details import ReportDetails, SignedRun
 
 _UNREADABLE = "unreadable"
+_CHANGED = "The campaign has changed. Its Review page on the server says how."
+_NEWS = "An outcome, or the evidence behind one, has changed."
+
+
+def is_as_signed(details: ReportDetails, signed: SignedRun | None, *, deployed: bool) -> bool:
+    """Whether a run's whole report is what an independent verifier signed, no more and no less."""
+    if not (signed and signed.independent and signed.text):
+        return False
+    return not deployed or (details.checks is not None and details.checks.standing == "signed")
+
+
+def without_later_words(details: ReportDetails) -> ReportDetails:
+    """The lists of later changes quote names and reasons, which others could put under the seal."""
+    signatures = tuple(
+        each.model_copy(update={"changed_since": (_CHANGED,)}) if each.changed_since else each
+        for each in details.signatures
+    )
+    checks = details.checks
+    if checks and checks.news:
+        checks = checks.model_copy(update={"news": (_NEWS,)})
+    return details.model_copy(update={"signatures": signatures, "checks": checks})
 
 
 def seal_for(details: ReportDetails) -> str:

@@ -199,6 +199,9 @@ class Campaign(models.Model):
     def fills_gaps(self) -> bool:
         return bool(self.settings.get("fill"))
 
+    def fills_from(self, other: "Campaign") -> bool:
+        return self.fills_gaps and self.sister_id == other.pk
+
     @property
     def purpose_labels(self) -> list[str]:
         return [str(Purpose(purpose).label) for purpose in self.purposes]

@@ -183,6 +183,11 @@ def _check_against_past(new: Campaign, old: Campaign, by: User | None) -> None:
         raise ValidationError(
             {"unit": "Its other units are of the present type. Remove them first."}
         )
+    if new.fills_gaps and not old.fills_gaps and new.sister and new.sister.fills_from(new):
+        raise ValidationError(
+            "The sister fills its gaps from this deployment, so `fill` would form a loop. "
+            "Confirm that each is to fill the other where the sister is linked."
+        )
     if new.settings.get("bins") and old.uploads.standing().exists():
         raise ValidationError("A bin table stands in for the files. Withdraw the uploads first.")
     was, now = (settings.own_settings(c).sensitivity.dropped for c in (old, new))

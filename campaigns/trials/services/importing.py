@@ -30,6 +30,7 @@ from campaigns.trials import settings
 from campaigns.trials.models import Campaign, Side, UnitPeriod
 from campaigns.trials.services import campaigns, chain, events, sisters, units, uploads
 
+UNNAMED_SITE = "Unnamed site"
 WAIVERS_LEFT_OUT = (
     "Its waivers were left out, so the verdict may differ. "
     "On a server, only an independent verifier grants one."
@@ -56,6 +57,8 @@ class Names:
     site: str = ""
     reference: str = ""
     purposes: tuple[str, ...] = ()
+    on_land: bool = False
+    """Makes a new type a lidar, and not a buoy."""
 
 
 @dataclass
@@ -177,7 +180,7 @@ class _Importer:
         }
         earlier = linked.get(STAGE_ONE)
         title = full.name[:200] or "Imported trial"
-        site = self._kept(Site, name=names.site or "Unnamed site")
+        site = self._kept(Site, name=names.site or UNNAMED_SITE)
         reference = None
         if full.reference or full.bins:
             facts = {"site": site, "kind": (full.reference and full.reference.kind) or ""}
@@ -240,28 +243,35 @@ class _Importer:
         """The owner's type of that name, or one whose dossier it was given, or else a new one."""
         stated = names.maker not in ("", fleet.UNNAMED_MAKER)
         maker = fleet.maker_named(names.maker, by=self.by) if stated else None
+        kind = DeviceType.Kind.LIDAR if names.on_land else DeviceType.Kind.FLS
         if not names.device_type:
-            return self._unnamed_type(maker or fleet.unnamed_maker(by=self.by))
+            return self._unnamed_type(maker or fleet.unnamed_maker(by=self.by), kind)
         named = DeviceType.objects.filter(name__iexact=names.device_type)
         shared = named.filter(**{"shares__organisation": self.owner})
         if maker:
             shared = shared.filter(maker=maker)
         known = named.filter(owner=self.owner).first() or shared.first()
         if known is None:
-            facts = {"maker": maker or fleet.unnamed_maker(by=self.by)}
+            facts = {"maker": maker or fleet.unnamed_maker(by=self.by), "kind": kind}
             return self._kept(DeviceType, facts, name=names.device_type)
         if maker and known.maker != maker:
             raise ValidationError(
                 f"{known} is made by {known.maker}, not by {maker}. Name another type or maker."
             )
+        if names.on_land and known.kind != kind:
+            raise ValidationError(
+                f"{known} is a floating lidar here, but this device does not float. Name another "
+                "type, or give the purpose “onshore”."
+            )
         return known
 
-    def _unnamed_type(self, maker: Organisation) -> DeviceType:
-        """One for each maker, with a number from the second on."""
+    def _unnamed_type(self, maker: Organisation, kind: str) -> DeviceType:
+        """One for each maker and kind, with a number from the second on."""
         own = DeviceType.objects.filter(owner=self.owner)
         names = ("Unnamed type" if n == 1 else f"Unnamed type {n}" for n in count(1))
-        free = next(name for name in names if not own.filter(name=name).exclude(maker=maker))
-        return self._kept(DeviceType, {"maker": maker}, name=free)
+        facts = {"maker": maker, "kind": kind}
+        free = next(name for name in names if not own.filter(name=name).exclude(**facts))
+        return self._kept(DeviceType, facts, name=free)
 
     def _kept(self, model: type[Row], defaults: dict[str, Any] | None = None, **key: Any) -> Row:
         row = model.objects.filter(owner=self.owner, **key).first()

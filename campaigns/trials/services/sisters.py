@@ -54,7 +54,7 @@ def _check_pair(locked: Campaign, sister: Campaign) -> None:
 
 
 def _refuse_mutual_filling(locked: Campaign, sister: Campaign) -> None:
-    if sister.sister_id == locked.pk and sister.fills_gaps:
+    if sister.fills_from(locked):
         raise ValidationError(
             {
                 "mutual": "That deployment fills its gaps from this one, so the sisters would "
