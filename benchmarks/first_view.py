@@ -3,6 +3,7 @@
 Times are CPU time in one process. A first view finds nothing in that process's memory.
 """
 
+import gc
 import secrets
 import statistics
 import time
@@ -80,6 +81,7 @@ def measure(client: "Client", trial: "Campaign", years: int) -> Iterator[Row]:
     def view_ms(page: str, *, first: bool = True) -> float:
         if first:
             unpacked.cache_clear()
+            gc.collect()  # else a view pays for clearing away what the last one read
         started = time.process_time()
         assert client.get(trial.get_absolute_url() + page).status_code == 200
         return 1000 * (time.process_time() - started)
