@@ -52,7 +52,7 @@ def command(path: Path, org: str, purposes: tuple[str, ...], **names: str) -> No
     from campaigns.trials.validation import as_input_error
 
     ensure_owner = transaction.atomic(ensure_organisation)
-    given = Names(**names, purposes=purposes)
+    given = Names(**names, purposes=purposes, on_land=False)
     with as_input_error(str(path)):
         if zipfile.is_zipfile(path):
             with path.open("rb") as bundle:
