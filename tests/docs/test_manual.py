@@ -8,6 +8,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from django.core.management import get_commands, load_command_class
 
 from moorline.cli import COMMANDS, main
 
@@ -67,6 +68,9 @@ def test_every_flag_in_an_example_exists():
         command = main.get_command(None, name)
         command = getattr(command, "commands", {}).get(rest[0], command) if rest else command
         known = {flag for parameter in command.params for flag in parameter.opts}
+        if name == "manage":
+            parser = load_command_class(get_commands()[rest[0]], rest[0]).create_parser("", "")
+            known = set(re.findall(r"--[\w-]+", parser.format_help()))
         assert {word.split("=")[0] for word in rest if word.startswith("--")} <= known, name
 
 

@@ -63,8 +63,12 @@ def _is_campbell(original: Original, side: Side) -> bool:
 
 
 def _with_data_never_overdue(case: Case) -> TrialSettings:
-    alarms = case.settings.alarms.model_copy(update={"silence_margin_h": 1e6})
-    return case.settings.model_copy(update={"alarms": alarms})
+    """By the longest margin that settings allow. A campaign that has ended needs none."""
+    own = case.settings
+    if not (own.end and own.as_of and own.as_of < own.end):
+        return own
+    alarms = own.alarms.model_copy(update={"silence_margin_h": 366 * 24})
+    return own.model_copy(update={"alarms": alarms})
 
 
 def _with_recorded_outages_only(result: Document) -> Document:
