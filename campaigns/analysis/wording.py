@@ -1,5 +1,6 @@
 """The words and number formats for checks and verdicts, shared by every output."""
 
+import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
@@ -99,6 +100,11 @@ def count_text(count: int, noun: str) -> str:
 def key_text(*keys: str) -> str:
     """Follows a setting's plain name, so that a message serves pages and trial files alike."""
     return f"({' or '.join(keys)} in a trial file)"
+
+
+def without_keys(message: str) -> str:
+    """A message without its hint at a trial file's keys, for the reader of a page or a report."""
+    return re.sub(r" ?\([^()]* in a trial file[^()]*\)", "", message)
 
 
 def time_text(moment: datetime) -> str:

@@ -11,6 +11,7 @@ from campaigns.analysis.result.conditions import Conditions, HeightConditions, S
 from campaigns.presentation.blocks import Block, Cell, Column, Section, Table, capital, figures
 from campaigns.presentation.plot import Axis, HeatMap, Panels, Plot
 from campaigns.presentation.records import series_plots, weather_plots
+from campaigns.presentation.site import plan_plot
 from campaigns.presentation.subject import Subject
 from campaigns.presentation.wind import rose_plot
 from uncertainty.sensitivity.variables import SEA_VARIABLES, VARIABLES
@@ -32,10 +33,11 @@ def conditions(subject: Subject) -> Section:
     blocks: list[Block] = [
         headline(met, floating=subject.floating),
         f"These are the conditions in the {records}. The findings hold for conditions like these; "
-        "beyond them the measurements say nothing.",
+        "they say nothing about others.",
         _ranges(met, floating=subject.floating),
         *_time_series(subject.comparison, here.height_m),
         rose,
+        (subject.height_m and plan_plot(subject)) or "",
         *((_sea_state(met.sea_state), _sea_state_table(met.sea_state)) if met.sea_state else ()),
         _significant_by_speed(subject, here),
         replace(means_by_speed(here), printed=True, folded=True, appendix=True),

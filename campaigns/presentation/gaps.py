@@ -25,7 +25,7 @@ MOST_PRINTED = 20
 DEFINITION = (
     "A gap is an hour or more with no valid speed at any judged height. It is explained as far as "
     "maintenance or outage events cover it. A gap counts as one unscheduled outage if it has an "
-    "outage event, or an hour on end that is unexplained."
+    "outage event, or at least one unbroken hour that no event explains."
 )
 _COLUMNS = (
     Column("Start", "UTC"),

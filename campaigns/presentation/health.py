@@ -136,10 +136,10 @@ def _daily_medians(watch: Watch, part: slice) -> Iterator[Plot]:
     middles = (check.day_edges[:-1] + check.day_edges[1:]) // 2
     for code, found in check.medians.items():
         if code == "gain":
-            title, axis = "Lidar over deck speed", Axis("Ratio")
+            title, axis = "Lidar speed ÷ deck speed", Axis("Ratio")
             limit, air = found.normal * limits.gain_pct / 100, " and well-mixed air"
         else:
-            title, axis = "Lidar less deck direction", Axis("Difference", "°")
+            title, axis = "Lidar direction − deck direction", Axis("Difference", "°")
             limit, air = limits.compass_deg, ""
         note = f"Daily medians, in deck winds from 4 m/s{air}. Other days are left out."
         plot = _in_time(watch, part, code, title, axis, note)

@@ -23,7 +23,7 @@ def ratio_plot(pairs: Pairs) -> Plot:
         f"Speed ratio by direction at {pairs.height_m:g} m",
         _REFERENCE,
         Axis("Device ÷ reference", range=found.span(0.9, 1.1)),
-        "From 4 m/s. A peak or a dip outside any shaded sector may be a wake that still counts.",
+        "From 4 m/s. A peak or a dip may be a wake. Only shaded sectors are excluded.",
     )
     return _drawn(plot, pairs, found, "Kept")
 
@@ -36,7 +36,7 @@ def difference_plot(pairs: Pairs) -> Plot:
         f"Direction error by direction at {pairs.height_m:g} m",
         _REFERENCE,
         Axis("Device − reference", "°", range=found.span(-15, 15)),
-        "The limits apply to the kept pairs together, not to each.",
+        "The limits apply to the mean of the kept pairs, not to single pairs.",
     )
     return _drawn(plot, pairs, found, "10-minute pairs")
 
@@ -48,12 +48,12 @@ def _drawn(plot: Plot, pairs: Pairs, found: ByDirection, kept: str) -> Plot:
     plot.panel = f"{pairs.height_m:g} m"
     plot.points(kept, x[~removed], y[~removed], colour="device")
     plot.points("Removed", x[removed], y[removed], colour="reference", symbol="x")
-    plot.line(f"Mean in {SECTOR_DEG}°", _CENTRES_DEG, found.means, colour="#111111", width=2.4)
+    plot.line(f"Mean per {SECTOR_DEG}°", _CENTRES_DEG, found.means, colour="#111111", width=2.4)
     for start, end in pairs.sectors:
         for low, high in [(start, end)] if start <= end else [(start, 360), (0, end)]:
             plot.band("Excluded sector", low, high)
     if plot.y.range and found.any_beyond(*plot.y.range):
-        plot.note += " Strays, which are 1 % of the records at most, lie off the scale."
+        plot.note += " Up to 1 % of the records lie off the scale."
     return plot
 
 

@@ -49,7 +49,8 @@ def sensitivity(subject: Subject) -> Section:
         [h.height_m, *r] for h, each in zip(found.heights, every, strict=True) for r in each.rows
     ]
     blocks: list[Block] = [
-        f"{headline(found)} {METHOD}",
+        headline(found),
+        METHOD,
         *cautions(found),
         *(f"Left out of the class: {named([name])}: {why}" for name, why in found.dropped.items()),
         accuracy_classes(found, floating=subject.floating),

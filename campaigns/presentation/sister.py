@@ -100,7 +100,7 @@ def comparison(found: Sister) -> Table:
     columns = [
         *(HEIGHT, Column("Concurrent records", "", 0)),
         *(Column("This buoy", "m/s", 3), Column("Sister", "m/s", 3), Column("Ratio", "", 4)),
-        *(Column("R²", "", 4), Column("Direction less the sister’s", "°", 1)),
+        *(Column("R²", "", 4), Column("Direction minus the sister’s", "°", 1)),
     ]
     note = "The ratio of the concurrent means scales the sister’s speeds where they fill a gap."
     return Table("The two buoys compared", columns, rows, note, key="sisters", appendix=True)
@@ -111,7 +111,7 @@ def monthly_ratio(found: Sister, height: SisterHeight) -> Plot:
     reach = max(_LEAST_REACH, 1.1 * max(apart, default=0))
     plot = Plot(
         "sister-ratio",
-        f"This buoy over its sister at {height.height_m:g} m",
+        f"This buoy’s speed ÷ the sister’s at {height.height_m:g} m",
         MONTH,
         Axis("Ratio of the mean speeds", range=(height.ratio - reach, height.ratio + reach)),
         "A step or a trend shows that one of the two has changed. A month needs a day of records.",
@@ -141,8 +141,8 @@ def filling_by_height(found: Sister, filled: Sequence[Wind]) -> Table:
         Column("u, filled", "%", 2),
     ]
     note = (
-        "u is the standard uncertainty of the mean speed. A filled record has this buoy’s own, the "
-        "sister’s and the ratio’s, in quadrature. The ratio’s is the typical error of filling the "
-        "same gaps at other times, when both buoys measured."
+        "u is the standard uncertainty of the mean speed. A filled record has three parts, added "
+        "in quadrature: this buoy’s, the sister’s, and that of the ratio between them. The last is "
+        "the typical error of filling the same gaps at other times, when both buoys measured."
     )
     return Table("Filling at each height", columns, rows, note, key="filling", appendix=True)

@@ -35,7 +35,7 @@ _MEAN = Axis("Mean wind speed", "m/s", zero=True)
 _SHARE = Axis("Share of records", "%")
 _TI = Axis("Turbulence intensity", "%", zero=True)
 _TI_FROM_MS = 2
-_TI_NOTE = "As the device measured it: a lidar's TI is not a cup's, and a buoy's motion adds to it."
+_TI_NOTE = "This is the lidar's own TI. It differs from a cup's, and any motion adds to it."
 
 
 def wind_section(subject: Subject) -> Section:
@@ -88,15 +88,20 @@ def _facts(wind: Wind) -> Iterator[tuple[str, str]]:
     if (made := wind.derivation) and made.error_pct is not None:
         yield (
             "Interpolation",
-            f"{capital(derived_text(made.lower_m, made.upper_m))}. The same method misses the mean "
-            f"at {made.tested_m:g} m by {made.error_pct:.2f} %",
+            f"{capital(derived_text(made.lower_m, made.upper_m))}. Tested on the gate at "
+            f"{made.tested_m:g} m, the method is off by {made.error_pct:.2f} % in the mean",
         )
+
+
+def _recovery(winds: Sequence[Wind]) -> str:
+    """Elsewhere "recovery" is the device's own."""
+    return "Recovery with filling" if any(wind.filled_pct for wind in winds) else "Recovery"
 
 
 def by_height(winds: Sequence[Wind]) -> Table:
     """The main figures of every height."""
     columns = [
-        *(HEIGHT, Column("Kind"), Column("Records", "", 0), Column("Recovery", "%", 1)),
+        *(HEIGHT, Column("Kind"), Column("Records", "", 0), Column(_recovery(winds), "%", 1)),
         *(Column("Filled", "%", 1), Column("Mean", "m/s", 2), Column("Uncertainty", "%", 2)),
         *(Column("Extended", "%", 2), Column("Mean of months", "m/s", 2)),
         *(Column("Weibull A", "m/s", 2), Column("Weibull k", "", 2), Column("Shear", "", 3)),
@@ -125,7 +130,7 @@ def by_height(winds: Sequence[Wind]) -> Table:
 
 def distribution(wind: Wind) -> Plot:
     """The records in each bin of 1 m/s, with their Weibull fit."""
-    note = "The fit keeps the mean cube of the speeds and their share above the mean, as WAsP does."
+    note = "As in WAsP, the fit matches the wind's energy and the share of speeds above the mean."
     plot = Plot("distribution", f"Wind speeds at {at(wind)}", _SPEED, _SHARE, note)
     edges = np.arange(len(wind.speed_counts) + 1.0)
     plot.bars(
@@ -196,7 +201,7 @@ def monthly_table(winds: Sequence[Wind]) -> Table:
     """Every height's monthly means, with the recovery of the main height."""
     main = main_wind(winds)
     assert main, "a table needs a height"
-    columns = [Column("Month"), Column(f"Recovery at {main.height_m:g} m", "%", 1)]
+    columns = [Column("Month"), Column(f"{_recovery(winds)} at {main.height_m:g} m", "%", 1)]
     columns += [Column(at(wind), "m/s", 2) for wind in winds]
     names = (f"{start:%Y-%m}" for start in _month_starts(main))
     means = (wind.months.mean_ms for wind in winds)
@@ -240,8 +245,10 @@ def turbulence(wind: Wind) -> Plot:
 
 
 def turbulence_by_direction(wind: Wind) -> Plot:
-    title, direction = f"Turbulence by direction at {at(wind)}", Axis("Direction", "°", step=30)
-    plot = Plot("ti-by-direction", title, direction, _TI, "The mean from 4 m/s up.")
+    title, direction = f"Turbulence by direction at {at(wind)}", Axis("Direction", "°", step=60)
+    plot = Plot(
+        "ti-by-direction", title, direction, _TI, "The means by direction are from 4 m/s up."
+    )
     known = [sector for sector in wind.sectors if sector.ti is not None]
     means = [_percent(sector.ti) for sector in known]
     return plot.bars("Mean", [sector.centre_deg for sector in known], means, colour="device")
@@ -258,5 +265,7 @@ def derived_budget(wind: Wind) -> Table:
         [bin.bin_ms, bin.n, *map(bin.components.get, names), bin.u_ms, bin.u_pct] for bin in bins
     ]
     note = "The two gates are taken as fully correlated, and the interpolation as independent."
+    if wind.filled_pct:
+        note += " The table is for measured records; filled ones add to the uncertainty."
     title = f"Uncertainty at {at(wind)}: k = 1"
     return Table(title, columns, rows, note, folded=True, key="derived-uncertainty")

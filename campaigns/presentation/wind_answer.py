@@ -88,7 +88,7 @@ def _about_mean(result: Result, wind: Wind) -> Iterator[str]:
         yield f"The wind at {height} is {derived_text(made.lower_m, made.upper_m)}{tide}."
     if wind.filled_pct:
         yield f"Records filled from a sister buoy make up {wind.filled_pct:.1f} % of the period."
-    seasons = "" if wind.mean_of_monthly_means_ms else "It does not cover every season. "
+    seasons = "" if wind.mean_of_monthly_means_ms else "The records do not cover every season. "
     measured = "has" if wind.filled_pct else "is as measured, with"
     yield f"{seasons}The mean {measured} no long-term correction."
 
@@ -106,7 +106,7 @@ def _about_uncertainty(result: Result, wind: Wind) -> Iterator[str]:
     }
     yield "The uncertainty is that of the measurement alone (k = 1)."
     if wind.filled_pct:
-        yield "It includes the sister's and the ratio's, for the filled records."
+        yield "It includes the added uncertainty of the filled records."
     yield from statement.qualifications(result, gates, {wind.height_m: figure})
     if wind.uncertainty.bins and wind.derivation and wind.derivation.error_pct is None:
         yield "It lacks the term for interpolation, which takes three working gates to estimate."

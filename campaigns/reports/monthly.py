@@ -42,6 +42,7 @@ from campaigns.reports.months import month_starting
 from campaigns.reports.sections.inputs import inputs
 from campaigns.reports.sections.signature import commentary, signature, status
 from campaigns.reports.sections.summary import identity
+from campaigns.reports.wording import reworded, wording_for
 from kpis.criteria import verdict_of
 from uncertainty.sensitivity.variables import VARIABLES
 
@@ -69,11 +70,12 @@ def month_report(subject: Subject, details: ReportDetails, day: date) -> Documen
     headline = f"{_about_wind(wind)} {_about_availability(availability, month)}".strip()
     daily = daily_plot(subject.comparison, series.grid.starting_in(own.start, own.end))
     warnings = caveats(subject)
+    banner = Banner(headline, list(_outcomes(result, month)))
     return Document(
         kind="Monthly deployment report",
         title=subject.title,
         summary=[
-            Banner(headline, list(_outcomes(result, month))),
+            reworded(banner, wording_for(floating=subject.floating)),
             Facts(facts),
             _key_figures(own, so_far, wind),
             _history(series, own, wind) if wind and wind.n else "",
@@ -83,7 +85,7 @@ def month_report(subject: Subject, details: ReportDetails, day: date) -> Documen
             Section("Recovery", [EXPLANATION, availability, _recovery(own, so_far), daily]),
             _gaps_and_events(subject, own),
             _wind(own, wind),
-            _sea_state(series, own),
+            _sea_state(series, own, floating=subject.floating),
             _position(subject, own),
             Section(
                 f"The whole deployment, to {result.period.assessed_to:%Y-%m-%d}",
@@ -202,17 +204,20 @@ def _wind(own: Measured, wind: Wind | None) -> Section:
     return Section("Wind", blocks or ["The month has no wind records."])
 
 
-def _sea_state(series: CleanedSeries, own: Measured) -> Section:
+def _sea_state(series: CleanedSeries, own: Measured, *, floating: bool) -> Section:
     titles = ("Lowest", "Mean", "Highest")
     columns = [Column("Variable"), Column("Records", "", 0), *map(Column, titles)]
     rows: list[list[Cell]] = [
         [VARIABLES[name].title, r.n, *figures(VARIABLES[name].digits, r.min, r.mean, r.max)]
         for name, r in own.ranges.items()
     ]
+    note = "Over the month's records outside events."
+    if not floating:
+        return Section("Weather", [Table("Weather", columns, rows, note)])
     plots = weather_plots(series.comparison, series.grid.starting_in(own.start, own.end))
     blocks: list[Block] = [
         "" if "wave_height" in own.ranges else "No wave height was measured in this month.",
-        Table("Sea and air", columns, rows, "Over the month's records outside events."),
+        Table("Sea and air", columns, rows, note),
         *(plot for plot in plots if plot.key == "wave-height"),
     ]
     return Section("Sea state", blocks)
@@ -220,7 +225,8 @@ def _sea_state(series: CleanedSeries, own: Measured) -> Section:
 
 def _position(subject: Subject, own: Measured) -> Section:
     track = track_plot(subject, own.start, own.end)
-    return Section("Position", [track or "The files hold no position fix for this month."])
+    lacking = "The files hold no position fix for this month." if subject.floating else ""
+    return Section("Position", [track or lacking])
 
 
 def _availability(subject: Subject, month: Month) -> Table:

@@ -2,27 +2,17 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from xml.sax.saxutils import escape
 
 from campaigns.presentation.blocks import number, plain
 from campaigns.presentation.plot import COLOURS
+from campaigns.presentation.site import Spot
 from kpis.directions import Sector
 
 WIDTH, HEIGHT, RADIUS = 493, 204, 88
 _X, _Y = 140, HEIGHT / 2
 _KEY_X, _KEY_LINES = 275, 15
 _GRID = "#c9d1d8"
-
-
-@dataclass(frozen=True)
-class Spot:
-    """Something on the site, as seen from the reference."""
-
-    name: str
-    bearing_deg: float
-    distance_m: float
-    diameter_m: float = 0
 
 
 def site_plan(device: Spot | None, obstacles: Sequence[Spot], sectors: Sequence[Sector]) -> bytes:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
 
+from campaigns.analysis.wording import without_keys
 from campaigns.presentation.blocks import Banner, Block, Bullets, Cell, Facts, Table
 from campaigns.presentation.plot import Panels, Plot
 from campaigns.readers.columns.signals import CATALOGUE
@@ -65,7 +66,7 @@ def _shortened(text: str) -> str:
 
 def wording_for(*, floating: bool) -> Reword:
     def say(text: str) -> str:
-        text = columns_in_words(_shortened(text))
+        text = columns_in_words(_shortened(without_keys(text)))
         return text if floating else without_stages(text)
 
     return say

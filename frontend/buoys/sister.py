@@ -25,15 +25,15 @@ class SisterForm(forms.Form):
         label="The sister’s deployment",
         required=False,
         empty_label="None",
-        help_text="Another owner’s is listed once they have shared it with this one’s owner.",
+        help_text="Another company’s deployment is listed once they have shared it.",
     )
     fill = forms.BooleanField(
         label="Fill this deployment’s gaps from it",
         required=False,
-        help_text="Otherwise the two are only compared. All who take part here see filled records.",
+        help_text="Otherwise the two are only compared. All participants will see filled records.",
     )
     mutual = forms.BooleanField(
-        label="Each is to fill the other",
+        label="Allow the two to fill each other",
         required=False,
         help_text="Needed only if the sister fills its own gaps from this deployment.",
     )
@@ -43,7 +43,7 @@ class SisterForm(forms.Form):
         super().__init__(data, initial={"sister": own.sister_id, "fill": own.fills_gaps})
         field: Any = self.fields["sister"]
         field.queryset = chain.sister_choices(trial.user, own)
-        field.label_from_instance = lambda row: chain.label(trial.user, row)
+        field.label_from_instance = lambda row: chain.choice_label(trial.user, row)
 
 
 def sister(request: HttpRequest, pk: int) -> HttpResponse:

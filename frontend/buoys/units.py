@@ -44,7 +44,7 @@ class PeriodForm(forms.ModelForm[UnitPeriod]):
         unit.label_from_instance, unit.empty_label = lambda row: row.serial, "Choose"
         calibration: Any = self.fields["calibration"]
         calibration.queryset, calibration.empty_label = chain.choices(user, campaign), "No trial"
-        calibration.label_from_instance = lambda row: chain.label(user, row)
+        calibration.label_from_instance = lambda row: chain.choice_label(user, row)
 
 
 def units(request: HttpRequest, pk: int) -> HttpResponse:

@@ -18,7 +18,6 @@ from campaigns.trials.drawings.topics import mast_in_use
 from campaigns.trials.fleet_overrides import Override
 from campaigns.trials.services.campaigns import update_settings
 from campaigns.trials.settings import side_of
-from frontend.fleet import figures
 from frontend.forms import words
 from frontend.forms.edit import Edit
 from frontend.forms.editor import Editor, Section
@@ -108,10 +107,7 @@ def _in_words(override: Override) -> list[tuple[str, str, str]]:
 def _findings(trial: TrialPage) -> dict[str, Any]:
     if not (trial.run and trial.height and (found := trial.drawn(mast_in_use))):
         return {}
-    layout, height_m = trial.run.trial_settings.filters.layout, trial.height.height_m
-    sectors = next((level.sectors for level in found["levels"] if level.height_m == height_m), ())
     codes = ("device_not_placed", "obstacle_near", "mast_in_cone")
     return found | {
         "warnings": [notice for notice in trial.run.result.warnings if notice.code in codes],
-        "plots": [figures.plan_plot(layout, height_m, sectors), found["ratio"]],
     }

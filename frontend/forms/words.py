@@ -52,7 +52,7 @@ ANALYSIS: Words = {
     "empty_rows?": "For system availability. Undecided leaves a limit open where it matters.",
     "empty_rows=": "Undecided",
     "as_of": "Judge as of (UTC)",
-    "hub_height_m?": "It leads the results, and is derived if it lies between two gates.",
+    "hub_height_m?": "Results are shown at this height first. Between two gates it is derived.",
     "follow_water_level": "Let the gates follow the water level",
     "follow_water_level?": "Where a height is derived and the files give one. Not for a lidar "
     "that stands on land or on a platform.",
@@ -60,7 +60,7 @@ ANALYSIS: Words = {
     "interpolate?": "Between the two gates around it. Nothing is extrapolated.",
     "heights": "Heights to compare",
     "heights?": "With no rows, each reference height pairs with the nearest device height within "
-    "5 %. Heights here include each side’s offset.",
+    "5 %, and a deployment uses every gate. Heights here include each side’s offset.",
     "reference": "Reference (m)",
     "device": "Device (m)",
     "exclude_sectors_deg": "Excluded sectors (°)",

@@ -9,6 +9,7 @@ from django import template
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from campaigns.analysis import wording
 from campaigns.presentation import blocks
 
 register = template.Library()
@@ -54,13 +55,12 @@ def percent(value: Any, digits: int = 1) -> str:
 @register.filter
 def unbroken(text: str) -> str:
     """A sentence in which no line ends between a figure and its unit, in "Stage 2" or "k = 1"."""
-    return re.sub(r" (?=%|[mh]\b|= \d)|(?<=Stage) (?=\d)|(?<=k =) ", "\u00a0", text)
+    return re.sub(r" (?=%|[mhV]\b|= \d)|(?<=Stage) (?=\d)|(?<=k =) ", "\u00a0", text)
 
 
 @register.filter
 def without_keys(message: object) -> str:
-    """A message without its hint at a trial file's keys, for which a page's reader has no use."""
-    return re.sub(r" ?\([^()]* in a trial file[^()]*\)", "", str(message or ""))
+    return wording.without_keys(str(message or ""))
 
 
 @register.filter

@@ -9,7 +9,6 @@ from django.db.models import QuerySet
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from campaigns.analysis.conditions.measured import MAIN_HEIGHT_M
 from campaigns.analysis.motion.outcome import CAVEAT, FLAGS, read_report
 from campaigns.analysis.settings.motion import MotionSettings
 from campaigns.presentation.turbulence import compensation_plots
@@ -53,15 +52,15 @@ def detail(request: HttpRequest, pk: int, row_pk: int) -> HttpResponse:
     context = {"trial": trial, "row": row, "caveat": CAVEAT, "settings": settings}
     if row.report:
         try:
-            context |= _intervals(request, row)
+            context |= _intervals(request, row, trial.settings.main_height_m)
         except BlobLost:
             context["lost"] = True
     return render_page(request, "turbulence/compensation.html", context)
 
 
-def _intervals(request: HttpRequest, row: Compensation) -> dict[str, Any]:
+def _intervals(request: HttpRequest, row: Compensation, main_m: float) -> dict[str, Any]:
     table, heights = read_report(blobs.read_blob(row.report))
-    usual = min(heights, key=lambda height: abs(height - MAIN_HEIGHT_M))
+    usual = min(heights, key=lambda height: abs(height - main_m))
     height = next((h for h in heights if f"{h:g}" == request.GET.get("height")), usual)
     flag = request.GET.get("flag")
     listed = table[table["flag"] == flag] if flag in FLAGS else table

@@ -98,7 +98,7 @@ class SourceForm(forms.Form):
         trials.queryset = chain.choices(page.user, campaign).order_by(of_that_unit_first, "-pk")
         if not page.can_edit:
             trials.queryset = trials.queryset.filter(pk=campaign.stage_one_id)
-        trials.label_from_instance = lambda trial: chain.label(page.user, trial)
+        trials.label_from_instance = lambda trial: chain.choice_label(page.user, trial)
 
     def clean(self) -> None:
         if self.errors:

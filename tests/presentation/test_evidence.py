@@ -114,7 +114,7 @@ def waked():
 def test_the_plots_by_direction_show_an_excluded_sector_with_its_records(waked):
     ratio, error = block(speed(waked), "ratio"), block(direction(waked), "difference")
     for plot, wake, free in ((ratio, 1.2, 1), (error, 8, 0)):
-        removed, means = drawn(plot)["Removed"], drawn(plot)["Mean in 10°"]
+        removed, means = drawn(plot)["Removed"], drawn(plot)["Mean per 10°"]
         assert removed.y == approx([wake] * 200)
         assert means.y[[35, 0, 1]] == approx([wake, wake, free])
         bands = [(g.low, g.high) for g in plot.guides if g.name == "Excluded sector"]

@@ -27,7 +27,7 @@ from tests.reports import reading
 
 RELEASED = json.loads(Path(__file__).with_name("plots-0.1.0.json").read_text("utf-8"))
 """The plots of release 0.1.0, as its own pages gave them for the same trial."""
-ADDED = {"direction/#difference": ["Mean in 10°"]}
+ADDED = {"direction/#difference": ["Mean per 10°"]}
 """The series that those plots have gained since."""
 
 

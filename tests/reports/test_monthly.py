@@ -9,6 +9,7 @@ from click.testing import CliRunner
 
 from campaigns.reports.monthly import month_report
 from campaigns.reports.months import ended_months
+from campaigns.reports.outline import printed_sections
 from campaigns.trials.exports import monthly
 from campaigns.trials.exports.models import MonthlyReport
 from campaigns.trials.models import Notice
@@ -48,6 +49,14 @@ def test_the_month_stands_beside_the_deployment_up_to_its_end():
     for label, values in expected.items():
         assert found[label] == pytest.approx(values), label
     assert found["Commonest 30° sector"][0] == 90
+
+
+def test_a_lidar_on_land_gets_no_stages_and_no_sea():
+    outcome = analysed(wind_csv(days=35), False, uncertainty={"terrain": "flat-land"})
+    report = month_report(subject(outcome), PLAIN, date(2024, 3, 1))
+    about = [about for about, _, _ in report.summary[0].outcomes]
+    assert about == ["Minimum monthly availability", "Best practice monthly availability"]
+    assert {"Sea state", "Position"}.isdisjoint(each.title for each in printed_sections(report))
 
 
 def test_the_final_30_days_are_a_month_only_once_the_end_is_set():

@@ -62,6 +62,8 @@ def figure(plot: Plot) -> dict[str, Any]:
         layout["annotations"] = [_CORNER | {"text": "<br>".join(map(escaped, plot.inset))}]
     if plot.x == MONTH and traces:
         starts = traces[0]["x"]
+        if (np.diff(plot.series[0].x[-2:]) < np.timedelta64(20, "D")).any():
+            starts = starts[:-1]  # the last 30 days overlap the month before, as would their label
         layout["xaxis"] |= {"tickvals": starts[:: 1 + len(starts) // 7], "tickformat": "%Y-%m-%d"}
         # On a phone the outer labels would be hidden, and they may be the only ones.
         layout["xaxis"]["ticklabeloverflow"] = "allow"
@@ -91,7 +93,7 @@ def _json(values: Values) -> list[Any]:
 
 
 def _axis(axis: Axis) -> dict[str, Any]:
-    layout: dict[str, Any] = {"title": {"text": escaped(str(axis))}}
+    layout: dict[str, Any] = {"title": {"text": escaped(str(axis))}, "minexponent": 6}
     if axis.range:
         layout["range"] = _json(as_values(axis.range))
     if axis.step:

@@ -50,7 +50,9 @@ def sentences(result: Result, height: HeightResult | None = None) -> list[str]:
         said += [f"At the hub, derived at {w.height_m:g} m, it is {w.u_pct:.2f} %." for w in hubs]
         said += qualifications(result, given, figures)
         if any(wind.filled_pct for wind in result.wind):
-            said.append("At the gates it leaves out the filled records; the wind climate has them.")
+            said.append(
+                "The figure at the gates is for measured records only, not for filled ones."
+            )
     if withheld := [h for h in heights if h.uncertainty and not h.uncertainty.yield_figure]:
         where = heights_text(h.height_m for h in withheld)
         said.append(f"The {method} figure for a yield study is withheld at {where}.")
@@ -88,7 +90,7 @@ def qualifications(
     shares = {at: 100 - f.outside_pct for at, f in figures.items() if f.outside_pct is not None}
     if shares:
         covered = _span(min(share, 99) if share < 100 else share for share in shares.values())
-        yield f"The figure covers the speeds in the calibrated bins: {covered} % of the time."
+        yield f"The figure holds for the calibrated speeds, which occur {covered} % of the time."
     else:
         yield "The figure covers only the speeds in the table's bins."
     if thin := [at for at, share in shares.items() if share < 50]:
@@ -97,14 +99,17 @@ def qualifications(
     if result.kind == "deployment" and any(share for share, _ in beyond):
         part = _span(share or 0 for share, _ in beyond)
         whole = _span((u_pct for _, u_pct in beyond), decimals=2)
-        yield f"The other speeds give {part} % of the mean; extended to them, it is {whole} %."
+        yield (
+            f"The other speeds make up {part} % of the mean. Extended to them, the uncertainty is "
+            f"{whole} %."
+        )
     if result.kind != "deployment":
         yield "It is the calibration alone: a deployment adds classification and mounting."
     if "classification_not_given" in codes:
         instrument = "buoy" if result.kind == "deployment" else "reference lidar"
         yield f"It lacks the term for the {instrument}'s classification, which is not given."
     elif stated and any(found.classification is None for found in given.values()):
-        yield "It has no term for the reference's classification, which a lidar needs."
+        yield "It has no term for the reference's classification, needed only if that is a lidar."
     if any("classification_not_given" in each.doubts for each in result.handed_down.values()):
         yield "The calibration that it rests on lacks a classification term."
     if result.units[1:]:

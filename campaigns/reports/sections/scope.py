@@ -8,6 +8,7 @@ from campaigns.presentation.blocks import Bullets, Facts, Heading, Section, capi
 from campaigns.presentation.shortfalls import judged_checks
 from campaigns.presentation.subject import Subject
 from campaigns.presentation.verdict import value_span
+from campaigns.presentation.wind_answer import answer
 from campaigns.reports.conclusion import TOPICS
 from campaigns.reports.details import ReportDetails
 from campaigns.reports.sections.checks import LACKING, in_brief
@@ -68,6 +69,8 @@ def _conclusions(result: Result) -> Iterator[tuple[str, str]]:
 
 def _unlimited(result: Result) -> Iterator[tuple[str, str]]:
     """The findings that have no acceptance limit. The first page has the uncertainty."""
+    if result.kind == "deployment" and (wind := answer(result)):
+        yield "Mean wind", wind[0]
     biases = sorted(
         h.ti.average.mbe for h in result.heights if h.ti and h.ti.average.mbe is not None
     )

@@ -19,9 +19,10 @@ from campaigns.presentation.blocks import (
 )
 from campaigns.presentation.dossier import documents
 from campaigns.presentation.evidence import evidence_plot
+from campaigns.presentation.site import positions
 from campaigns.presentation.subject import Subject
 from campaigns.reports.details import ReportDetails
-from campaigns.reports.sections.site import coordinates, plan, positions, site_facts
+from campaigns.reports.sections.site import coordinates, plan, site_facts
 from campaigns.reports.wording import columns_in_words
 
 
@@ -87,7 +88,7 @@ def _describe(
 ) -> dict[str, Cell]:
     formats = dict.fromkeys(name for source in summary.sources for name in source.formats)
     return {
-        "Kind": side.kind,
+        "Kind": side.kind or "not stated",
         "Serial numbers": serials(summary, side),
         "Firmware": firmware,
         "Position": coordinates(*position) if position else None,

@@ -12,6 +12,7 @@ from campaigns.presentation.filters import removed_records
 from campaigns.presentation.health import SPANS, USUAL_SPAN, health
 from campaigns.presentation.records import columns_of, series_plots
 from campaigns.presentation.sectors import ratio_plot
+from campaigns.presentation.site import plan_plot
 from campaigns.presentation.speed import speed
 from campaigns.presentation.subject import Subject
 from campaigns.readers.columns.signals import Column
@@ -34,7 +35,7 @@ def time_series(
 
 
 def mast_in_use(subject: Subject) -> dict[str, Any]:
-    """What the analysis made of the reference's cups, and the speed ratio by direction."""
+    """What the analysis made of the reference's cups, the site, and the speed ratio."""
     comparison = subject.comparison
     if not (comparison and comparison.reference):
         return {}
@@ -42,7 +43,7 @@ def mast_in_use(subject: Subject) -> dict[str, Any]:
     return {
         "levels": mast_levels(comparison, subject.result)[::-1],
         "unmatched": unmatched_sensors(comparison),
-        "ratio": ratio if ratio.series else None,
+        "plots": [plan_plot(subject), ratio if ratio.series else None],
     }
 
 

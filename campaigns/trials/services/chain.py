@@ -61,6 +61,11 @@ def label(user: Visitor, trial: Campaign) -> str:
     return trial.name if permissions.may_view(user, trial) else private_label(trial)
 
 
+def choice_label(user: Visitor, trial: Campaign) -> str:
+    """For a list of choices, in which simulated and measured campaigns stand together."""
+    return label(user, trial) + (" (simulated)" if trial.simulated else "")
+
+
 def private_label(trial: Campaign) -> str:
     """What a campaign is called for those who may build on it but not see it."""
     return f"{'Deployment' if trial.is_deployment else 'Calibration'} {trial.pk} (private)"
