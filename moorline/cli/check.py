@@ -4,8 +4,10 @@ import sys
 from pathlib import Path
 
 import click
+from django.db import connection
 
 from campaigns.analysis.wording import count_text
+from campaigns.errors import InputError
 from campaigns.storage import blobs
 from campaigns.storage.fields import cited_files
 from moorline import schema
@@ -21,12 +23,12 @@ from moorline.cli.outages import outages_explained
 )
 @outages_explained()
 def command(path: Path | None) -> None:
-    """Verify every file that the database cites against its hash, or verify a backup.
+    """Verify every run, and every file that the database cites, or verify a backup.
 
-    The exit status is 1 if a file is missing or damaged.
+    The exit status is 1 if a run or a file is missing or damaged.
     """
     setup_django(migrate=False)
-    if not (_check_backup(path) if path else _check_store()):
+    if not (_check_backup(path) if path else _check_store() & _check_runs()):
         sys.exit(1)
 
 
@@ -47,6 +49,23 @@ def _check_store() -> bool:
             else "The one file matches its hash."
         )
     return not faults
+
+
+def _check_runs() -> bool:
+    """Many runs share a base, so damage to one must be found before the backups hold it too."""
+    from campaigns.trials.models.run_content import RunContent
+    from campaigns.trials.packing import texts_of
+
+    if RunContent._meta.db_table not in connection.introspection.table_names():
+        return True  # a database of 0.1.0, before its upgrade
+    whole = True
+    for content in RunContent.objects.select_related("base").order_by("pk").iterator(50):
+        try:
+            texts_of(content)
+        except InputError as error:
+            click.echo(f"run {content.run_id}: {error}")
+            whole = False
+    return whole
 
 
 def _check_backup(path: Path) -> bool:

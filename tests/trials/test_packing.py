@@ -2,9 +2,11 @@
 
 import hashlib
 import json
+import re
 from zipfile import ZipFile
 
 import pytest
+from click.testing import CliRunner
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
@@ -15,6 +17,7 @@ from campaigns.trials.models.run_content import RunBase, RunContent, unpacked
 from moorline import pruning, schema
 from moorline.backup.reading import Backup
 from moorline.backup.restoring import restore
+from moorline.cli import main
 from tests.compatibility.release_samples import RELEASES
 
 
@@ -72,6 +75,16 @@ def test_damage_and_a_newer_format_are_refused(cast):
             packing.unpack(wrong, difference)
     with pytest.raises(InputError, match="newer Moorline"):
         packing.unpack(base, b"\2" + difference[1:])
+
+
+def test_the_check_names_the_runs_on_a_damaged_base(cast):
+    sound, damaged = store(cast, 10, "a"), store(cast, 900, "b")
+    assert sound.base != damaged.base
+    assert CliRunner().invoke(main, ["check"]).exit_code == 0
+    RunBase._base_manager.filter(pk=damaged.base_id).update(packed=damaged.base.packed[:-9])
+    checked = CliRunner().invoke(main, ["check"])
+    assert checked.exit_code == 1
+    assert re.findall(r"run (\d+): this run is damaged", checked.output) == [str(damaged.run_id)]
 
 
 def test_an_interrupted_conversion_goes_on_and_changes_no_run(transactional_db, settings, tmp_path):
