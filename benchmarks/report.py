@@ -32,9 +32,9 @@ def _pdf(trial: Path) -> Row:
         outcome = run_case(load_case(trial))
         return Subject(outcome.case.settings, outcome.result, outcome.comparison)
 
-    own, floor = best_of(
-        lambda: render_pdf(campaign_report(analyse(), ReportDetails())), analyse, runs=2
-    )
+    # The PDF is timed once, since Typst would take a second one from its cache.
+    [floor] = best_of(analyse, runs=2)
+    [own] = best_of(lambda: render_pdf(campaign_report(analyse(), ReportDetails())), runs=1)
     measured, baseline = f"{own:.1f} s, {own / floor:.1f} ×", f"the analysis alone {floor:.1f} s"
     return Row(f"{WORK}, from the files to the PDF", measured, baseline, "3 ×", own <= 3 * floor)
 

@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -49,6 +50,7 @@ def run() -> Iterator[Row]:
             _change_settings(client, long, {"uncertainty": UNCERTAINTY})
             _send_all(client, [long], days[:DAYS])
             yield from _verdict_waits("Embedded", client, long, days[DAYS:-TRIES], alone_s)
+            yield _beside_reports("Embedded", embedded, client, long)
             embedded.run("moorline", "backup", folder / "backup.zip")
 
         with (
@@ -60,6 +62,7 @@ def run() -> Iterator[Row]:
             team.run("moorline", "restore", folder / "backup.zip")
             team.start()
             yield from _verdict_waits("Team server", client, long, days[-TRIES:], alone_s)
+            yield _beside_reports("Team server", team, client, long)
             yield _crowd(team, client, long, short[::3], days)
             one, two = (
                 _backlog_s(team, client, short[workers::3], days, workers) for workers in (1, 2)
@@ -124,9 +127,33 @@ def _verdict_waits(
             f"{server}: {what}, on {DAYS} daily files a side at 12 heights, until the verdict",
             f"median {statistics.median(waits):.2f} s, worst {max(waits):.2f} s",
             f"{alone_s:.2f} s, `verify` on two files",
-            "2 s",
-            statistics.median(waits) < 2,
+            "1.2 ×",
+            statistics.median(waits) < 1.2 * alone_s,
         )
+
+
+def _beside_reports(name: str, server: Server, client: Client, trial: int) -> Row:
+    """How long an analysis waits to start, while the trial's own reports fill the workers."""
+
+    def wait_s(width_deg: int) -> float:
+        _change_settings(client, trial, {"filters": {"exclude_sectors_deg": [[0, width_deg]]}})
+        client.result(trial)
+        newest = "WHERE kind = 'kpi' ORDER BY id DESC LIMIT 1"
+        [times] = server.query(f"SELECT created_at, started_at FROM jobs_job {newest}")
+        created, started = (datetime.fromisoformat(str(each)) for each in times)
+        return (started - created).total_seconds()
+
+    idle = wait_s(5)
+    for kind in ("report.pdf", "report.docx", "bundle.zip", "cleaned.csv"):
+        order = client.request("POST", f"/api/v1/trials/{trial}/exports/", json={"kind": kind})
+        order.raise_for_status()
+    exports = "SELECT 1 FROM jobs_job WHERE kind = 'export' AND state = '{}'"
+    wait_for(lambda: server.query(exports.format("running")), "a report to start")
+    busy = wait_s(6)
+    assert server.query(exports.format("queued")), "the workers were not full"
+    server.wait_until_idle()
+    work = f"{name}: until an analysis starts, while reports fill the workers"
+    return Row(work, f"{busy:.2f} s", f"{idle:.2f} s, idle", "2 s", busy < 2)
 
 
 def _crowd(team: Server, client: Client, long: int, trials: list[int], days: list[Day]) -> Row:
