@@ -36,7 +36,7 @@ _TITLES = {
     "verification_age": "The unit was verified in the year before",
     "onshore_phase": "Its lidar was verified onshore first",
     "envelope": "The sea states lie within those of the type’s trials",
-    "unit_envelope": "They lie within those of the unit’s verification",
+    "unit_envelope": "The sea states lie within those of the unit’s verification",
     "independent_source": "Each month agrees with an independent wind source",
     "post_deployment": "No verification is due after the deployment",
     "drift": "The unit read the same afterwards",

@@ -268,7 +268,7 @@ def _centres(bins: Sequence[TiBin]) -> list[float]:
 
 
 def _error_plot(metric: Metric, height_m: float, ti: Turbulence) -> Plot:
-    note = "An open marker is a bin that is not statistically significant."
+    note = "An open marker is a bin with too few pairs, or too uncertain a mean, to be graded."
     axis = Axis("Device minus reference", unit_of(metric), zero=True)
     title = f"{METRICS[metric]} at {height_m:g} m"
     plot = Plot(metric.replace("_", "-"), title, _SPEED, axis, note, panel=f"{height_m:g} m")

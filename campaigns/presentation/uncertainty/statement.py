@@ -90,7 +90,7 @@ def qualifications(
     shares = {at: 100 - f.outside_pct for at, f in figures.items() if f.outside_pct is not None}
     if shares:
         covered = _span(min(share, 99) if share < 100 else share for share in shares.values())
-        yield f"The figure holds for the calibrated speeds, which occur {covered} % of the time."
+        yield f"The uncertainty is for the calibrated speeds, which occur {covered} % of the time."
     else:
         yield "The figure covers only the speeds in the table's bins."
     if thin := [at for at, share in shares.items() if share < 50]:

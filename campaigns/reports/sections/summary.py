@@ -33,6 +33,9 @@ from campaigns.reports.sections.signature import status
 from campaigns.reports.sections.site import whereabouts
 from campaigns.reports.wording import reworded, wording_for
 
+_LUSR = " LUSR is the method of the Carbon Trust's LiDAR Uncertainty Standards Review."
+"""The first page is read alone, without the list of terms."""
+
 
 def summary(subject: Subject, details: ReportDetails) -> list[Block]:
     result, say = subject.result, wording_for(floating=subject.floating)
@@ -104,7 +107,8 @@ def _scope(subject: Subject) -> Iterator[tuple[str, str]]:
         if result.kind == "deployment" and result.wind:
             yield "Mean wind", " ".join(answer(result)[1:])
         elif any(height.uncertainty for height in result.heights):
-            yield "Uncertainty", uncertainty_sentence(result)
+            said = uncertainty_sentence(result)
+            yield "Uncertainty", said + (_LUSR if "LUSR" in said else "")
     if limits := subject.settings.filters.sea_state:
         yield "Seas left out", "; ".join(limit.label for limit in limits)
     if ti := ti_summary(result):

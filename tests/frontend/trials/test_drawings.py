@@ -16,7 +16,7 @@ from campaigns.trials.models import Drawing
 from campaigns.trials.services import campaigns
 from tests.frontend.reader import Reader
 
-WAITING = "The plots of this page are being drawn."
+WAITING = "This page’s plots and tables are being prepared."
 AHEAD = ("speed/", "direction/", "availability/", "conditions/", "data/", "health/")
 ON_DEMAND = ("speed/?height=60", "data/?start=2025-03-03&signal=speed@60", "settings/mast/")
 

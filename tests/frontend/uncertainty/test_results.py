@@ -113,7 +113,8 @@ def test_blank_bins_and_a_height_without_figures_show_on_every_view(cast, run_jo
     reader = Reader(cast.owner, table_trial(cast, "Gaps", rows, uncertainty=table))
     run_jobs()
     page = reader.open("uncertainty/")
-    assert [page.row(c)[-1] for c in ("10.5", "11.0")] == ["Under 3 pairs", "Not calibrated"]
+    validity = {row[0]: row[-1] for row in page.rows}  # the budget is the last table of bins
+    assert [validity["10.5"], validity["11.0"]] == ["Under 3 pairs", "Not calibrated"]
     assert set(reader.open("uncertainty/heights/").row("200")[1:]) == {"–"}
     for view in ("", "chain/", "methods/"):
         assert "1.30" in reader.open(f"uncertainty/{view}").text
