@@ -251,11 +251,11 @@ def test_a_new_day_opens_only_its_own_file_and_gives_the_same_series(cast, run_j
     for day in range(1, 14):
         cast.upload("device", wind_csv(f"2024-03-{day:02}", days=1))
     run_jobs()
-    opened, read_blob = [], series.blobs.read_blob
-    monkeypatch.setattr(series.blobs, "read_blob", lambda h: opened.append(h) or read_blob(h))
+    opened, open_blob = set(), series.blobs.open_blob
+    monkeypatch.setattr(series.blobs, "open_blob", lambda h: opened.add(h) or open_blob(h))
     last = cast.upload("device", wind_csv("2024-03-13", days=2, slope=2))
     run_jobs()
     last.refresh_from_db()
-    assert opened == [last.parsed]
+    assert opened == {last.sha256, last.parsed}
     run = newest(cast)
     assert run_case(runs.case(run)).result == run.result
