@@ -39,9 +39,9 @@ def direction(subject: Subject) -> Section:
     }
     monthly = [_monthly(result, height) for height in subject.shown]
     blocks: list[Block] = [
-        "Each difference, device minus reference, is taken the short way round, so that north is "
-        "no edge. The reference's direction plus that difference is fitted to the reference's by "
-        "least squares. The offset is the mean difference, and is judged by its size.",
+        "Each difference, device minus reference, is taken the short way round the compass. The "
+        "reference's direction plus that difference is fitted to the reference's direction by "
+        "least squares. The offset is the mean difference, and is judged whatever its sign.",
         _regression(result),
         *subject.main_first("Device against reference wind direction; darker is denser", scatters),
         *subject.main_first("Direction error by direction", errors),

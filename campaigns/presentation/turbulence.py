@@ -300,7 +300,7 @@ def _against_speed(kind: str, height_m: float, ti: Turbulence) -> Plot:
 
 
 def _against_direction(height_m: float, ti: Turbulence) -> Plot:
-    axis = Axis("Reference direction", "°", (-15, 345), 30)
+    axis = Axis("Reference direction", "°", (-15, 345), 60)
     title = f"Mean TI against direction at {height_m:g} m"
     plot = Plot("direction-ti", title, axis, _TI, "Sectors of 30°, from 4 m/s.")
     plot.panel = f"{height_m:g} m"

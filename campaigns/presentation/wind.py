@@ -185,7 +185,7 @@ def _month_starts(wind: Wind) -> list[datetime]:
 
 
 def monthly(wind: Wind) -> Plot:
-    note = "A month is hatched if under 80 % of it is measured."
+    note = "A month is hatched if it has under 80 % of its records."
     plot = Plot("monthly", f"Monthly mean at {at(wind)}", Axis("Month", "UTC"), _MEAN, note)
     starts, means = _month_starts(wind), np.array(wind.months.mean_ms, float)
     whole = pd.DatetimeIndex(starts).days_in_month.to_numpy() * SLOTS_PER_DAY

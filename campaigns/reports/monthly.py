@@ -119,8 +119,8 @@ def _key_figures(own: Measured, so_far: Measured, wind: Wind | None) -> Table:
     ]
     columns = [Column("Figure"), Column("This month"), Column("To date")]
     note = (
-        f"“To date” runs from {moment(so_far.start)} to {moment(so_far.end)} UTC. Means are as "
-        "measured, with no long-term correction."
+        f"“To date” runs from {moment(so_far.start)} to {moment(so_far.end)} UTC. Means include "
+        "any filled records, and have no long-term correction."
     )
     return Table("Key figures", columns, rows, note)
 

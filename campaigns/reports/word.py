@@ -4,6 +4,7 @@ import io
 import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from string import ascii_uppercase
@@ -16,7 +17,7 @@ from docx.oxml import parse_xml
 from docx.shared import Pt
 from PIL import Image
 
-from campaigns.presentation.blocks import SIGNS
+from campaigns.presentation.blocks import SIGNS, Block, Facts
 from campaigns.reports import word_xml as xml
 from campaigns.reports.document import Document
 from campaigns.reports.fonts import typefaces_for
@@ -39,13 +40,25 @@ Item = dict[str, Any]
 def write_word(document: Document, target: BinaryIO) -> None:
     with TemporaryDirectory(prefix="moorline-report-") as name:
         folder = Path(name)
-        content = printed_content(document, folder)
+        content = printed_content(_as_copy(document), folder)
         _plots_as_png(folder)
         writer = _Writer(folder)
         writer.frame(content)
         writer.first_pages(content)
         writer.sections(content["sections"])
         writer.file.save(target)
+
+
+def _as_copy(document: Document) -> Document:
+    """Its status says that the signature is the PDF's."""
+
+    def noted(block: Block) -> Block:
+        if not (isinstance(block, Facts) and document.details.signatures):
+            return block
+        return Facts([("Status of the PDF" if a == "Status" else a, b) for a, b in block.rows])
+
+    summary, control = ([*map(noted, part)] for part in (document.summary, document.control))
+    return replace(document, summary=summary, control=control)
 
 
 def _plots_as_png(folder: Path) -> None:
