@@ -2,17 +2,20 @@
 
 import io
 import re
+from dataclasses import replace
 
 import docx
 import pandas as pd
 import pytest
 
 from campaigns.reports import workbook_size
-from campaigns.reports.details import ReportDetails
+from campaigns.reports.campaign_report import campaign_report
+from campaigns.reports.details import ReportDetails, Signature
 from campaigns.reports.outputs import write_outputs
+from campaigns.reports.word import write_word
 from tests.cast import wind_csv
 from tests.reports import reading
-from tests.reports.trials import analysed
+from tests.reports.trials import analysed, subject
 
 HOSTILE = '</w:t><w:instrText>INCLUDETEXT "x"</w:instrText> { PAGE } & \x07\u202e'
 
@@ -41,6 +44,16 @@ def test_the_word_copy_has_real_structure_and_users_text_stays_text(out):
     body = reading.members(content)["word/document.xml"].decode()
     assert set(re.findall(r"<w:instrText[^>]*> ?(\w+)", body)) == {"TOC", "PAGEREF", "SEQ"}
     assert "<w:tblHeader/>" in body and "1.010" in reading.word_text(content)
+
+
+def test_the_copy_of_a_signed_report_leaves_the_signature_to_the_pdf():
+    signed = Signature(name="vera", organisation="Checks Ltd", signed_at="2024-04-01T00:00:00Z")
+    outcome = analysed(wind_csv(days=1), False)
+    report = campaign_report(subject(outcome), ReportDetails(signatures=[signed]))
+    write_word(replace(report, sections=[]), copy := io.BytesIO())
+    rows = (row.cells for table in docx.Document(copy).tables for row in table.rows)
+    labels = [cells[0].text for cells in rows if cells[-1].text.startswith("Signed by vera")]
+    assert labels == ["Status of the PDF"] * 2
 
 
 def test_too_many_records_leave_the_workbook_for_a_csv(out):

@@ -79,7 +79,7 @@ def _unlimited(result: Result) -> Iterator[tuple[str, str]]:
         yield "Turbulence intensity", f"The mean bias is {span} points. It has no limit."
     if result.sensitivity and result.sensitivity.heights:
         names = ", ".join(VARIABLES[name].label.lower() for name in result.sensitivity.significant)
-        yield "Sensitivity", f"The speed error depends on {names or 'no variable that was tested'}."
+        yield "Sensitivity", f"Significant for the speed error: {names or 'no variable tested'}."
 
 
 def _bounds(subject: Subject) -> Iterator[str]:
