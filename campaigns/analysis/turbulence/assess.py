@@ -64,9 +64,7 @@ def _height(pairs: Pairs) -> Turbulence | str:
     reference = measured_ti(pairs.reference) if pairs.reference else None
     device = measured_ti(pairs.device)
     if pairs.reference is None or reference is None or device is None:
-        if not (device or reference):
-            return "neither side has a TI or a standard deviation of speed"
-        lacking = "the reference" if device else "the device"
+        lacking = "the reference" if device else "the device" if reference else "each side"
         return f"{lacking} has neither a TI nor a standard deviation of speed"
     measured = _compare(pairs, reference[0], device[0])
     if measured is None:
