@@ -34,5 +34,5 @@ def topic_tab(request: HttpRequest, pk: int, topic: str) -> HttpResponse:
                 section.blocks if section else (), key=lambda b: isinstance(b, str | Table)
             )
         elif topic == "direction":
-            context["cause"] = missing_directions(subject)
+            context["cause"] = trial.drawn(missing_directions)
     return render_page(request, "trials/topic.html", context)

@@ -7,7 +7,7 @@ from campaigns.analysis.mast import MastLevel, mast_levels, unmatched_sensors
 from campaigns.analysis.result.uncertainty import UncertaintyBin
 from campaigns.presentation.availability import availability
 from campaigns.presentation.conditions import conditions
-from campaigns.presentation.direction import direction
+from campaigns.presentation.direction import direction, missing_directions
 from campaigns.presentation.filters import removed_records
 from campaigns.presentation.health import SPANS, USUAL_SPAN, health
 from campaigns.presentation.records import columns_of, series_plots
@@ -49,6 +49,7 @@ def mast_in_use(subject: Subject) -> dict[str, Any]:
 
 register(speed)
 register(direction)
+register(missing_directions, ahead=None)
 register(availability)
 register(conditions)
 register(time_series, ahead=(None, None, ""))
