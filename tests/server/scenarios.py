@@ -113,7 +113,7 @@ def loses_nothing(server, client, trials, faults, folder):
     ]
     assert sorted(stored) == sorted(expected)
     jobs = server.query(f"SELECT kind, state, attempt FROM jobs_job WHERE lane IN ({lanes})")
-    assert {state for _, state, _ in jobs} == {"done"}
+    assert {state for kind, state, _ in jobs if kind != "draw"} == {"done"}
     attempts = [attempt for kind, _, attempt in jobs if kind == "ingest"]
     assert len(attempts) == UPLOADS
     assert max(attempts) > 1

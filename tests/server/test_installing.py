@@ -127,7 +127,10 @@ def test_a_plain_install_brings_all_that_the_code_imports():
         for module, names in metadata.packages_distributions().items()
         if brought & set(map(canonicalize_name, names))
     }
-    known = provided | sys.stdlib_module_names | {*PACKAGES, "_typeshed"}
+    # `compression` came with Python 3.14, and its backport is not installed there.
+    known = (
+        provided | sys.stdlib_module_names | {*PACKAGES, "_typeshed", "compression", "backports"}
+    )
     sources = (path for path in files_in(ROOT) if path.suffix == ".py")
     lacking = {path.as_posix() for path in sources if set(imports_of(ROOT / path)) - known}
     assert lacking == {"campaigns/storage/s3.py"}, "only a bucket may need the server extra"

@@ -74,7 +74,7 @@ def test_every_component_and_the_total_match_a_hand_calculation(method, referenc
     + [("lusr", kind, name) for kind, (_, parts) in REFERENCES.items() for name in parts],
 )
 def test_dropping_any_one_component_fails_that_check(monkeypatch, method, reference, dropped):
-    total = Budget.total.fget
+    total = Budget.total.func
     less = property(lambda budget: total(budget.plus(**{dropped: np.zeros(1)})))
     monkeypatch.setattr(Budget, "total", less)
     with pytest.raises(AssertionError):

@@ -89,10 +89,11 @@ def test_an_earlier_issue_says_that_it_is_replaced(cast, address):
 
 def test_more_trials_and_campaigns_take_no_more_queries(cast, address):
     owner, trials, counts = Reader(cast.owner), [], []
-    for _ in range(2):
+    for _ in range(3):
         trials.append(classification_trial(cast))
         services.use(cast.new_trial(reference=None), issue(cast, *trials), by=cast.owner)
         with CaptureQueriesContext(connection) as made:
             owner.open(address)
         counts.append(len(made))
-    assert counts[1] <= counts[0]
+    # The second round brings the first notice, which every page then counts.
+    assert counts[2] <= counts[1]

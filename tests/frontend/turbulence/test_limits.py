@@ -37,7 +37,7 @@ def test_limits_from_the_forms_give_one_verdict_on_the_pages_and_in_the_report(c
     owner.submit("settings/criteria/?copy=roadmap-2018", own)
     run_jobs()
     cast.trial.refresh_from_db()
-    _, pdf, sheets = outputs(cast)
+    _, pdf, sheets, _ = outputs(cast)
     (check,) = reading.rows(sheets["TI against its limits"])
     assert (check["Level"], round(check["Worst error"], 3)) == ("Yield", 15)
     for words in ("Yield: pass. This is no part", "seas are left out", "Mean TI against wind"):
