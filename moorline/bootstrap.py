@@ -4,7 +4,7 @@ import django
 from django.apps import apps
 
 from moorline import schema
-from moorline.process import choose_settings
+from moorline.process import choose_settings, collect_garbage_seldom, freeze_loaded_code
 
 
 def setup_django(*, migrate: bool = True) -> None:
@@ -12,8 +12,10 @@ def setup_django(*, migrate: bool = True) -> None:
     if apps.ready:
         return
     choose_settings()
+    collect_garbage_seldom()
     django.setup()
     import moorline.celery  # noqa: F401  (jobs are announced through this app)
 
+    freeze_loaded_code()
     if migrate:
         schema.upgrade()

@@ -5,9 +5,10 @@ import os
 from celery import Celery, signals
 
 from moorline.database import limit_database_waits
-from moorline.process import choose_settings, freeze_loaded_code
+from moorline.process import choose_settings, collect_garbage_seldom, freeze_loaded_code
 
 choose_settings()
+collect_garbage_seldom()
 # Django's checks would load every page into each worker.
 os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 app = Celery("moorline")

@@ -13,9 +13,14 @@ def choose_settings() -> None:
         os.environ["DJANGO_SETTINGS_MODULE"] = module
 
 
-def freeze_loaded_code(**_: object) -> None:
-    """Keep the garbage collector from walking every imported module in the middle of work."""
-    gc.collect()
-    gc.freeze()
-    # A long run's result is many objects and no garbage, which would start hundreds of searches.
+def collect_garbage_seldom() -> None:
+    """Imports, and a long run's result, are many objects and no garbage.
+
+    By Python's default each would start hundreds of searches.
+    """
     gc.set_threshold(50_000)
+
+
+def freeze_loaded_code(**_: object) -> None:
+    """Keep the garbage collector from walking every imported module, in mid-work and at exit."""
+    gc.freeze()

@@ -51,7 +51,6 @@ def pytest_configure(config):
 def pytest_collection_finish():
     """The garbage collector need not search the imported modules again and again."""
     gc.freeze()
-    gc.set_threshold(20_000)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -8,6 +8,10 @@ import os
 import shutil
 import tempfile
 
+from moorline.process import collect_garbage_seldom
+
+collect_garbage_seldom()
+
 _FOR_TESTS = ("SAMPLES", "REQUIRE_SAMPLES", "NO_SKIPS", "TEST_DATABASE")
 
 for _name in list(os.environ):

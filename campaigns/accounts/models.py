@@ -63,7 +63,7 @@ class User(AbstractUser):
 
     @cached_property
     def _memberships(self) -> dict[int, bool]:
-        return dict(self.memberships.values_list("organisation_id", "is_manager"))
+        return dict(self.memberships.order_by().values_list("organisation_id", "is_manager"))
 
     @property
     def organisation_ids(self) -> frozenset[int]:

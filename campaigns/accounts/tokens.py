@@ -59,7 +59,7 @@ def authenticate(secret: str) -> Token | None:
     if token is None or not token.is_live or not token.user.is_active:
         return None
     if not token.user.is_superuser:
-        token.user.act_only_for(token.organisations.values_list("pk", flat=True))
+        token.user.act_only_for(token.organisations.order_by().values_list("pk", flat=True))
     now = timezone.now()
     # A script's burst of requests should not become a burst of writes.
     if token.last_used_at is None or now - token.last_used_at > timedelta(minutes=10):
