@@ -62,9 +62,10 @@ def check_months(comparison: Comparison | None, named: str = "") -> MonthlyCheck
     months = tuple(
         (time_of(span[0]), month) for span, month in zip(spans, found.months, strict=True)
     )
-    finding = _finding(months, str(column))
+    source_name = column.title[0].lower() + column.title[1:]
+    finding = _finding(months, source_name)
     usual = found.usual_ratio, found.usual_offset_deg
-    return MonthlyCheck(finding, str(column), pairs.height_m, months, *usual)
+    return MonthlyCheck(finding, source_name, pairs.height_m, months, *usual)
 
 
 def _source(device: Channels, named: str) -> Column | None:

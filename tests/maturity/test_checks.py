@@ -209,7 +209,7 @@ def test_each_month_is_checked_against_the_deck_anemometer(cast):
     state, text = finding(cast.owner, deployment, "independent_source")
     assert state == "fail"
     assert text.startswith(
-        "1 of 4 months departs from speed@4, first 2024-04: the speed ratio is -11.1"
+        "1 of 4 months departs from wind speed at 4 m, first 2024-04: the speed ratio is -11.1"
     )
     deployments.save_plan(Plan(campaign=deployment, source="speed@100"), by=cast.owner)
     assert finding(cast.owner, deployment, "independent_source")[0] == "open"
