@@ -6,15 +6,16 @@ TESTS ?=
 PROCESSES ?= $(shell $(PYTHON) -c 'import os; print(min((os.cpu_count() or 1) + 1, 5))')
 PYTEST = $(BIN)/python -m pytest --numprocesses $(PROCESSES) --dist loadfile --no-loadscope-reorder
 # What depends on the database: locks, constraints, migrations and odd input, and one walk through
-# every page, admin page and route, which sends their queries.
-POSTGRESQL_TESTS := tests/accounts tests/forms tests/jobs tests/server tests/trials \
-	tests/compatibility tests/api/test_errors.py tests/api/test_etags.py tests/api/test_schema.py \
-	tests/maturity/test_review.py tests/admin/test_lists_and_history.py \
-	'tests/api/test_rights.py::test_each_caller_may_do_what_the_table_says[O]' \
-	'tests/api/test_rights.py::test_each_caller_may_do_what_the_table_says[V]' \
+# every page, admin page and route, which sends their queries. The walks are slow, so they start first.
+POSTGRESQL_TESTS := \
 	'tests/access/test_pages.py::test_each_role_may_do_what_the_table_says[O]' \
 	'tests/access/test_pages.py::test_each_role_may_do_what_the_table_says[V]' \
-	tests/access/test_admin.py::test_every_page_opens
+	'tests/api/test_rights.py::test_each_caller_may_do_what_the_table_says[O]' \
+	'tests/api/test_rights.py::test_each_caller_may_do_what_the_table_says[V]' \
+	tests/access/test_admin.py::test_every_page_opens tests/admin/test_lists_and_history.py \
+	tests/api/test_schema.py tests/api/test_errors.py tests/api/test_etags.py \
+	tests/maturity/test_review.py tests/compatibility tests/jobs tests/server tests/trials \
+	tests/forms tests/accounts
 
 # Tests run in several processes already, and threads on top of that only get in each other's way.
 test test-postgresql: export OMP_NUM_THREADS = 1
