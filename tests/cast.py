@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pandas as pd
 from django.apps import apps
+from django.core.management.color import no_style
 from django.db import connection, transaction
 
 from campaigns.accounts import services as accounts
@@ -95,6 +96,9 @@ def copy_of_cast():
         for table, rows in _built["rows"].items():
             for row in rows:
                 cursor.execute(f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(row))})", row)
+        # PostgreSQL's counters ignore these rows, and a restored backup may have turned them back.
+        if resets := connection.ops.sequence_reset_sql(no_style(), models):
+            cursor.execute("".join(resets))
     return pickle.loads(_built["cast"])
 
 
