@@ -1,8 +1,8 @@
 """Reading and analysing, against the time that pyarrow needs only to parse the same files."""
 
+import shutil
 import subprocess
 import sys
-import tarfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -81,8 +81,7 @@ def _daily_files() -> Iterator[Row]:
     with TemporaryDirectory() as name:
         folder = Path(name)
         for side, path in zip(("device", "reference"), archives, strict=True):
-            with tarfile.open(path) as archive:
-                archive.extractall(folder / side, filter="data")
+            shutil.unpack_archive(path, folder / side)
             days = [day.read_bytes() for day in sorted((folder / side).iterdir())]
             rows = (day.split(b"\n", 3)[3] for day in days[1:])
             (folder / f"{side}.csv").write_bytes(b"".join([days[0], *rows]))
