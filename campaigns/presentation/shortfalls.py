@@ -16,6 +16,7 @@ from kpis.catalogue import KPIS
 from kpis.criteria import Stage
 
 Located = tuple[HeightResult, Check]
+MOST_MONTHS_LISTED = 3
 
 
 def shown_kpis(result: Result) -> list[str]:
@@ -44,13 +45,19 @@ def first_shortfalls(result: Result) -> list[str]:
     return []
 
 
-def failures(result: Result, found: Iterable[Located]) -> list[str]:
-    """A sentence for each KPI, month and speed range that fails, with the heights concerned."""
-    by_check: dict[str, list[Located]] = {}
+def failures(result: Result, found: Iterable[Located]) -> Iterator[str]:
+    """A sentence for each KPI, month and speed range that fails, with the heights concerned.
+
+    A KPI that fails in many months gets one sentence, on the worst of them.
+    """
     for group in _failed(found).values():
+        by_check: dict[str, list[Located]] = {}
         for height, check in group:
             by_check.setdefault(check_label(check), []).append((height, check))
-    return [_failure(result, group) for group in by_check.values()]
+        if len(by_check) > MOST_MONTHS_LISTED:
+            yield f"{_failure(result, group)} It also fails in {len(by_check) - 1} other months."
+        else:
+            yield from (_failure(result, same) for same in by_check.values())
 
 
 def _failed(found: Iterable[Located]) -> dict[str, list[Located]]:

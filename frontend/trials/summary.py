@@ -49,7 +49,7 @@ def _context(trial: TrialPage, result: Result) -> dict[str, Any]:
         "days": result.period and (result.period.end - result.period.start) / timedelta(days=1),
         "own_criteria": result.criteria not in PROFILES.values(),
         "grid": kpi_grid(trial.campaign.pk, result, stage),
-        "failures": failures(result, judged_checks(result, stage)),
+        "failures": list(failures(result, judged_checks(result, stage))),
         "limits": replace(limits_table(result), folded=True),
         "intervals": settled_table(result),
         "uncertainty": uncertainty_sentence(lineage(trial.user, trial.run).result)

@@ -7,6 +7,7 @@ import moorline
 from campaigns.readers.own_csv import to_csv
 from campaigns.simulation.trial import Plan, simulate_trial
 from moorline.cli import main
+from tests.cast import wind_csv
 
 SIDES = '[device]\nfiles = ["buoy.csv"]\n[reference]\nfiles = ["mast.csv"]\n'
 
@@ -169,3 +170,18 @@ def test_the_yield_figure_comes_with_the_share_of_time_that_it_covers(folder):
     text = '[device]\nfiles = ["site.csv"]\n[uncertainty.reference]\nconstant_pct = 2\n'
     said = run(folder, text).stdout
     assert "at 100 m is uncertain by 2.00 %" in said and "75 % of the time" in said
+
+
+@pytest.mark.parametrize(
+    ("lost_days", "lines", "ending"),
+    [((9, 12, 9, 0, 0), 3, "against 80 %."), ((9, 12, 9, 9, 0), 1, "fails in 3 other months.")],
+)
+def test_over_three_failing_months_are_told_by_the_worst(tmp_path, lost_days, lines, ending):
+    header, *rows = wind_csv("2024-01-01", days=150).splitlines(keepends=True)
+    kept = (row for i, row in enumerate(rows) if 29 - i // 144 % 30 >= lost_days[i // (30 * 144)])
+    (tmp_path / "buoy.csv").write_bytes(b"".join([header, *kept]))
+    (tmp_path / "mast.csv").write_bytes(b"".join([header, *rows]))
+    text = run(tmp_path, SIDES).stdout.split("Stage 3:")[0]
+    found = [line for line in text.splitlines() if "data availability from" in line]
+    assert len(found) == lines and found[0].endswith(ending)
+    assert "from 2024-01-31, 60.0 % against 80 %" in "".join(found)
