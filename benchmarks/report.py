@@ -60,7 +60,7 @@ def _commands(trial: Path, out: Path) -> list[Row]:
     pdf, book, bundle = (
         (out / name).stat().st_size / 1e6 for name in ("report.pdf", "tables.xlsx", "bundle.zip")
     )
-    others = f"workbook {book:.0f} MB, bundle {bundle:.0f} MB"
+    others = f"workbook {book:.1f} MB, bundle {bundle:.0f} MB"
     baseline = f"`verify` {floor:.1f} s"
     return [
         Row("That PDF's size", f"{pdf:.2f} MB", others, "under 10 MB", pdf < 10),

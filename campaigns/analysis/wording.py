@@ -66,10 +66,18 @@ def deciding(checks: Iterable[Check]) -> Check | None:
     return min(checks, key=lambda c: (_SEVERITY[c.state], margin(c)), default=None)
 
 
+def by_kpi(checks: Iterable[Check]) -> dict[str, list[Check]]:
+    """In the order in which KPIs are shown. Years of months make thousands of checks."""
+    groups: dict[str, list[Check]] = {}
+    for check in checks:
+        groups.setdefault(check.kpi, []).append(check)
+    return {name: groups[name] for name in KPIS if name in groups}
+
+
 def grid_row(height: HeightResult, stage: Stage) -> dict[str, Check]:
     """For each KPI, its deciding check among the months or speed ranges."""
-    found = (deciding(c for c in height.checks if (c.kpi, c.stage) == (k, stage)) for k in KPIS)
-    return {check.kpi: check for check in found if check}
+    groups = by_kpi(check for check in height.checks if check.stage == stage)
+    return {check.kpi: check for check in map(deciding, groups.values()) if check}
 
 
 def listed(words: Sequence[str]) -> str:

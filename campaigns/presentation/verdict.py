@@ -7,6 +7,7 @@ from campaigns.analysis.result.verdicts import Check, Outlook
 from campaigns.analysis.wording import (
     OUTLOOK_LABELS,
     STAGE_LABELS,
+    by_kpi,
     check_label,
     deciding,
     limit_text,
@@ -117,16 +118,17 @@ def value_span(checks: Sequence[Check]) -> str:
     values = sorted(check.value for check in checks if check.value is not None)
     if not values:
         return NO_FIGURE
-    kpi, limits, ends = KPIS[checks[0].kpi], [c.limit for c in checks], (values[0], values[-1])
-    digits = max(decimals_near(end, kpi.digits, kpi.bounds(*limits)) for end in ends)
+    kpi, ends = KPIS[checks[0].kpi], (values[0], values[-1])
+    bounds = kpi.bounds(*(check.limit for check in checks))
+    digits = max(decimals_near(end, kpi.digits, bounds) for end in ends)
     return " to ".join(dict.fromkeys(number(end, digits) for end in ends)) + kpi.suffix
 
 
 def limits_table(result: Result) -> Table:
-    by_stage = [[check for _, check in judged_checks(result, stage)] for stage in STAGES]
+    by_stage = [by_kpi(check for _, check in judged_checks(result, stage)) for stage in STAGES]
     rows: list[list[Cell]] = []
     for name in shortfalls.shown_kpis(result):
-        kpi, found = KPIS[name], [[c for c in checks if c.kpi == name] for checks in by_stage]
+        kpi, found = KPIS[name], [groups.get(name, []) for groups in by_stage]
         span = value_span([check for checks in found for check in checks])
         rows.append([capital(kpi.label), kpi.short, span, *map(_limit, found)])
     limits = [Column(f"{label} limit") for label in STAGE_LABELS.values()]

@@ -80,9 +80,9 @@ def _cell(pk: int, height: HeightResult, check: Check | None) -> CheckCell | Non
 def topic_checks(height: HeightResult, topic: str) -> list[tuple[str, str, list[CheckCell | None]]]:
     """One height's checks of one topic, with a cell for each stage. Of months, the worst."""
     rows: dict[tuple[str, str | None], list[Check]] = {}
-    for name, kpi in KPIS.items():
-        for check in height.checks:
-            if check.kpi == name and kpi.topic == topic:
+    for name, checks in wording.by_kpi(height.checks).items():
+        if KPIS[name].topic == topic:
+            for check in checks:
                 rows.setdefault((name, check.speed_range), []).append(check)
     listed = []
     for checks in rows.values():
