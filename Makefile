@@ -20,6 +20,8 @@ POSTGRESQL_TESTS := \
 # Tests run in several processes already, and threads on top of that only get in each other's way.
 test test-postgresql: export OMP_NUM_THREADS = 1
 test test-postgresql: export OPENBLAS_NUM_THREADS = 1
+# With huge pages, glibc's allocator meets a third as many page faults.
+test test-postgresql: export GLIBC_TUNABLES = glibc.malloc.hugetlb=1
 # Lint and tests start many processes. Without cached bytecode, each would compile Moorline again.
 unexport PYTHONDONTWRITEBYTECODE
 

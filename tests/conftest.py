@@ -4,6 +4,7 @@ import gc
 import os
 
 import pytest
+from _pytest import runner
 
 from tests import needs
 
@@ -63,6 +64,19 @@ def pytest_collection_modifyitems(items):
     # The slow files start first, so that no process is left with one of them at the end.
     slow = {item.path for item in items if item.get_closest_marker("services")}
     items.sort(key=lambda item: item.path not in slow)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_protocol(item, nextitem):
+    """Run each test as pytest would, but from a very large frame.
+
+    CPython keeps frames in blocks of 16 kB, and maps and unmaps a block whenever calls cross its
+    edge. That took a sixth of a page test's time. A large frame gets a block with room for all.
+    """
+    return runner.pytest_runtest_protocol(item, nextitem)
+
+
+pytest_runtest_protocol.__code__ = pytest_runtest_protocol.__code__.replace(co_stacksize=2**16)
 
 
 @pytest.hookimpl(wrapper=True)
