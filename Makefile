@@ -10,10 +10,11 @@ PYTEST = $(BIN)/python -m pytest --numprocesses $(PROCESSES) --dist loadfile --n
 POSTGRESQL_TESTS := \
 	'tests/access/test_pages.py::test_each_role_may_do_what_the_table_says[O]' \
 	'tests/access/test_pages.py::test_each_role_may_do_what_the_table_says[V]' \
+	tests/access/test_admin.py::test_every_page_opens \
 	'tests/api/test_rights.py::test_each_caller_may_do_what_the_table_says[O]' \
 	'tests/api/test_rights.py::test_each_caller_may_do_what_the_table_says[V]' \
-	tests/access/test_admin.py::test_every_page_opens tests/admin/test_lists_and_history.py \
 	tests/api/test_schema.py tests/api/test_errors.py tests/api/test_etags.py \
+	tests/admin/test_lists_and_history.py \
 	tests/maturity/test_review.py tests/compatibility tests/jobs tests/server tests/trials \
 	tests/forms tests/accounts
 
