@@ -2,8 +2,13 @@
 
 import gc
 import os
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar
 
 from django.conf import settings
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 def choose_settings() -> None:
@@ -24,3 +29,17 @@ def collect_garbage_seldom() -> None:
 def freeze_loaded_code(**_: object) -> None:
     """Keep the garbage collector from walking every imported module, in mid-work and at exit."""
     gc.freeze()
+
+
+def with_room_for_calls(function: Callable[P, T]) -> Callable[P, T]:
+    """The same function, quicker if its calls nest deeply, as templates and queries do.
+
+    CPython keeps frames in blocks of 16 kB, and maps and unmaps a block whenever calls cross its
+    edge: hundreds of times for one page. A very large frame gets a block with room for all.
+    """
+
+    def call(*arguments: P.args, **options: P.kwargs) -> T:
+        return function(*arguments, **options)
+
+    call.__code__ = call.__code__.replace(co_stacksize=2**15)
+    return call

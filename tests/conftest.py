@@ -6,6 +6,7 @@ import os
 import pytest
 from _pytest import runner
 
+from moorline.process import with_room_for_calls
 from tests import needs
 
 
@@ -68,15 +69,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_protocol(item, nextitem):
-    """Run each test as pytest would, but from a very large frame.
-
-    CPython keeps frames in blocks of 16 kB, and maps and unmaps a block whenever calls cross its
-    edge. That took a sixth of a page test's time. A large frame gets a block with room for all.
-    """
-    return runner.pytest_runtest_protocol(item, nextitem)
-
-
-pytest_runtest_protocol.__code__ = pytest_runtest_protocol.__code__.replace(co_stacksize=2**16)
+    return with_room_for_calls(runner.pytest_runtest_protocol)(item, nextitem)
 
 
 @pytest.hookimpl(wrapper=True)
