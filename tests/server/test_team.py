@@ -197,21 +197,6 @@ def test_the_log_is_json_and_names_no_secret(server):
         assert not any(secret in process.output() for secret in secrets)
 
 
-def test_health_checks_and_readiness_follow_each_part(server):
-    parts = ("web", "worker", "plots", "background", "sweeper")
-    with ThreadPoolExecutor() as pool:
-        list(pool.map(lambda part: wait_for(lambda: probe(server, part), part), parts))
-        workers = (server.worker, server.plots, server.background)
-        assert list(pool.map(Process.stop, workers)) == [0, 0, 0]
-        server.sweeper.stop()
-        wait_for_parts(server, database="ok", broker="ok", workers="down", sweeper="down")
-        assert Client(server.url).get("/readyz").status_code == 503
-        assert Client(server.url).get("/healthz").status_code == 200
-        assert server.web.stop() == 0
-        assert list(pool.map(lambda part: probe(server, part), parts)) == [False] * 5
-    server.start()
-
-
 def test_a_backup_made_during_uploads_restores(server, tmp_path):
     scenarios.returns_from_a_backup(server, server.client, take(server, 2), tmp_path)
 
@@ -226,3 +211,18 @@ def test_an_embedded_backup_restores_with_its_tokens_and_waiting_jobs(server):
         for trial in client.get("/api/v1/trials/").json()["results"]
     }
     assert slopes == pytest.approx(frozen.SLOPES, abs=1e-5)
+
+
+def test_health_checks_and_readiness_follow_each_part(server):
+    """It leaves every part stopped, so it comes last."""
+    parts = ("web", "worker", "plots", "background", "sweeper")
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(lambda part: wait_for(lambda: probe(server, part), part), parts))
+        workers = (server.worker, server.plots, server.background)
+        assert list(pool.map(Process.stop, workers)) == [0, 0, 0]
+        server.sweeper.stop()
+        wait_for_parts(server, database="ok", broker="ok", workers="down", sweeper="down")
+        assert Client(server.url).get("/readyz").status_code == 503
+        assert Client(server.url).get("/healthz").status_code == 200
+        assert server.web.stop() == 0
+        assert list(pool.map(lambda part: probe(server, part), parts)) == [False] * 5
