@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL = $(BIN)/python -m pip install --disable-pip-version-check
 # For example: make test TESTS=tests/readers
 TESTS ?=
 # One process more than there are cores, since the tests of real servers spend much time waiting.
@@ -37,7 +38,7 @@ setup: .venv/installed
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Moorline needs Python 3.11 or newer. Name one: make PYTHON=python3.11")'
 	@echo "Installing Moorline into .venv. This takes a few minutes, once."
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt --editable "$(PACKAGE)"
+	$(INSTALL) --quiet -c constraints.txt --editable "$(PACKAGE)"
 	@touch .venv/runnable $@
 
 run: .venv/runnable
