@@ -1,8 +1,8 @@
 """Reading and analysing, against the time that pyarrow needs only to parse the same files."""
 
-import shutil
 import subprocess
 import sys
+import tarfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -81,7 +81,7 @@ def _daily_files() -> Iterator[Row]:
     with TemporaryDirectory() as name:
         folder = Path(name)
         for side, path in zip(("device", "reference"), archives, strict=True):
-            shutil.unpack_archive(path, folder / side)
+            _unpack(path, folder / side)
             days = [day.read_bytes() for day in sorted((folder / side).iterdir())]
             rows = (day.split(b"\n", 3)[3] for day in days[1:])
             (folder / f"{side}.csv").write_bytes(b"".join([days[0], *rows]))
@@ -90,3 +90,12 @@ def _daily_files() -> Iterator[Row]:
         own, floor = best_of(lambda: moorline.verify(daily), lambda: moorline.verify(whole))
     measured = f"{own:.2f} s, {own / floor:.1f} ×"
     yield Row(work, measured, f"the same rows in two files {floor:.2f} s", "3 ×", own <= 3 * floor)
+
+
+def _unpack(path: Path, folder: Path) -> None:
+    """Only contents, and only into the folder. Debian 12's Python has no extraction filter."""
+    folder.mkdir()
+    with tarfile.open(path) as archive:
+        for member in archive:
+            if content := archive.extractfile(member):
+                (folder / Path(member.name).name).write_bytes(content.read())
