@@ -34,12 +34,14 @@ setup: .venv/installed
 # `make run` installs only what running needs. The other targets add the tools for tests.
 .venv/runnable: PACKAGE = .
 .venv/installed: PACKAGE = .[dev]
-.venv/runnable .venv/installed: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Moorline needs Python 3.11 or newer. Name one: make PYTHON=python3.11")'
+.venv/runnable .venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing Moorline into .venv. This takes a few minutes, once."
-	$(PYTHON) -m venv .venv
 	$(INSTALL) --quiet -c constraints.txt --editable "$(PACKAGE)"
 	@touch .venv/runnable $@
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Moorline needs Python 3.11 or newer. Name one: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
 
 run: .venv/runnable
 	$(BIN)/moorline serve --demo
