@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from typing import IO, Any, TypeVar
 
+from django.contrib import messages
 from django.contrib.auth.middleware import get_user
 from django.core.paginator import Page, Paginator
 from django.db.models import Model, QuerySet
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, QueryDict
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
 
 from campaigns.accounts.models import User
@@ -35,16 +36,26 @@ def text_in(query: QueryDict, name: str) -> str:
     return query.get(name, "").replace("\0", "")
 
 
+def row_id(text: str) -> int:
+    """The id that a request names. Any other text gives 0, which no row has."""
+    return int(text) if text.isascii() and text.isdecimal() and len(text) < 19 else 0
+
+
 def chosen_row(request: HttpRequest, button: str, rows: QuerySet[M]) -> M | None:
     """The row whose id a pressed button of this name carries. One not among `rows` gives 404."""
     if button not in request.POST:
         return None
-    pk = request.POST[button]
-    return get_object_or_404(rows, pk=int(pk) if pk.isdecimal() and len(pk) < 19 else 0)
+    return get_object_or_404(rows, pk=row_id(request.POST[button]))
 
 
 def page_of(request: HttpRequest, rows: Any, size: int = 50) -> Page[Any]:
     return Paginator(rows, size).get_page(request.GET.get("page"))
+
+
+def redirect_saying(request: HttpRequest, success: str, to: str, *arguments: Any) -> HttpResponse:
+    """Go to a route or an address, whose page then tells of the success."""
+    messages.success(request, success)
+    return redirect(to, *arguments)
 
 
 def render_page(

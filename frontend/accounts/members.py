@@ -18,7 +18,9 @@ from campaigns.accounts.audit import require
 from campaigns.accounts.models import Organisation, Token, User
 from campaigns.trials.models import Campaign
 from frontend.forms.errors import shown_as_message, shown_in
-from frontend.pages import chosen_row, page_of, posted, render_page, user_of
+from frontend.pages import chosen_row, page_of, posted, redirect_saying, render_page, user_of
+
+_NEW_PASSWORD = forms.PasswordInput({"autocomplete": "new-password"})
 
 
 class InviteForm(forms.Form):
@@ -32,14 +34,8 @@ class InviteForm(forms.Form):
 
 class JoinForm(forms.Form):
     username = UsernameField(max_length=150)
-    password = forms.CharField(
-        strip=False, widget=forms.PasswordInput({"autocomplete": "new-password"})
-    )
-    again = forms.CharField(
-        label="Password again",
-        strip=False,
-        widget=forms.PasswordInput({"autocomplete": "new-password"}),
-    )
+    password = forms.CharField(strip=False, widget=_NEW_PASSWORD)
+    again = forms.CharField(label="Password again", strip=False, widget=_NEW_PASSWORD)
 
     def clean(self) -> dict[str, Any]:
         if self.cleaned_data.get("password") != self.cleaned_data.get("again"):
@@ -68,20 +64,13 @@ def members(request: HttpRequest, pk: int) -> HttpResponse:
     form, shown = InviteForm(initial={"is_manager": not has_manager}), {}
     if member := chosen_row(request, "reset", memberships):
         link = passwords.reset_link(member.user, by=user)
-        shown = {
-            "link": link,
-            "purpose": f"lets {member.user} choose a new password",
-            "delivery": passwords.mail_link(member.user, link),
-        }
+        delivery = passwords.mail_link(member.user, link)
+        shown = {"link": link, "delivery": delivery, "member": member}
     elif (form := InviteForm(posted(request), initial=form.initial)).is_valid():
         with shown_in(form):
             invited, link = invitations.invite(organisation, by=user, **form.cleaned_data)
-            form = InviteForm()
-            shown = {
-                "link": link,
-                "purpose": f"lets {invited.email} join",
-                "delivery": invitations.mail_link(invited, link),
-            }
+            delivery = invitations.mail_link(invited, link)
+            form, shown = InviteForm(), {"link": link, "delivery": delivery, "invited": invited}
     context = {
         "organisation": organisation,
         "memberships": memberships,
@@ -135,6 +124,5 @@ def invitation(request: HttpRequest, secret: str) -> HttpResponse:
                 name, password = form.cleaned_data["username"], form.cleaned_data["password"]
                 new = invitations.accept_as_new(secret, name, password)
                 login(request, new, backend=settings.AUTHENTICATION_BACKENDS[-1])
-            messages.success(request, f"You have joined {found.organisation}.")
-            return redirect("home")
+            return redirect_saying(request, f"You have joined {found.organisation}.", "home")
     return render_page(request, "accounts/invitation.html", {"invitation": found, "form": form})

@@ -1,15 +1,13 @@
 """One's own name, address and choice of e-mail."""
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
 
 from campaigns.accounts.models import User
 from campaigns.accounts.services import save_profile
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_in
-from frontend.pages import posted, render_page, user_of
+from frontend.pages import posted, redirect_saying, render_page, user_of
 
 
 class ProfileForm(forms.ModelForm[User]):
@@ -26,7 +24,6 @@ def profile(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         with shown_in(form), edit.locked():
             save_profile(user, by=user)
-            messages.success(request, "Your account was saved.")
-            return redirect("account")
+            return redirect_saying(request, "Your account was saved.", "account")
     context = {"title": "Your account", "note": "Your name stands on what you sign or waive."}
     return render_page(request, "form_page.html", context | {"form": form})

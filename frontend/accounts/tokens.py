@@ -4,9 +4,7 @@ from datetime import timedelta
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
@@ -14,7 +12,8 @@ from campaigns.accounts.models import Token, User
 from campaigns.accounts.tokens import issue_token, revoke_token
 from campaigns.trials.models import Campaign
 from frontend.forms.errors import shown_in
-from frontend.pages import chosen_row, page_of, posted, render_page, user_of
+from frontend.forms.fields import offer
+from frontend.pages import chosen_row, page_of, posted, redirect_saying, render_page, user_of
 
 
 class TokenForm(forms.Form):
@@ -30,8 +29,7 @@ class TokenForm(forms.Form):
     def __init__(self, data: Any, user: User) -> None:
         super().__init__(data)
         self.campaigns = dict(Campaign.objects.visible_to(user).values_list("pk", "name"))
-        choices = [("", "All my campaigns"), *self.campaigns.items()]
-        self.fields["campaign"].choices = choices  # type: ignore[attr-defined]
+        offer(self.fields["campaign"], [("", "All my campaigns"), *self.campaigns.items()])
 
 
 @never_cache
@@ -39,8 +37,7 @@ def tokens(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     if token := chosen_row(request, "revoke", user.tokens.all()):
         revoke_token(token, by=user)
-        messages.success(request, f"{token} no longer works.")
-        return redirect("tokens")
+        return redirect_saying(request, f"{token} no longer works.", "tokens")
     form, made = TokenForm(posted(request), user), {}
     if form.is_valid():
         data = form.cleaned_data

@@ -1,13 +1,11 @@
 """A deployment beside its sister buoy: the comparison, the filling, and the link."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
 
-from campaigns.accounts.audit import require
 from campaigns.analysis.sister import WARNINGS
 from campaigns.presentation import sister as topic
 from campaigns.trials import permissions
@@ -15,7 +13,8 @@ from campaigns.trials.models import Campaign
 from campaigns.trials.services import chain, sisters
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_in
-from frontend.pages import posted, render_page
+from frontend.forms.fields import offer
+from frontend.pages import posted, redirect_saying
 from frontend.trials.frame import TrialPage, open_deployment, traced_subject
 
 
@@ -41,24 +40,21 @@ class SisterForm(forms.Form):
     def __init__(self, data: Any, trial: TrialPage) -> None:
         own = trial.campaign
         super().__init__(data, initial={"sister": own.sister_id, "fill": own.fills_gaps})
-        field: Any = self.fields["sister"]
-        field.queryset = chain.sister_choices(trial.user, own)
-        field.label_from_instance = lambda row: chain.choice_label(trial.user, row)
+        label = partial(chain.choice_label, trial.user)
+        offer(self.fields["sister"], chain.sister_choices(trial.user, own), label)
 
 
 def sister(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_deployment(request, pk)
     user, campaign = trial.user, trial.campaign
-    require(request.method != "POST" or trial.can_edit, "Only the owner or the verifier links one.")
+    trial.require_to_post(trial.can_edit, "Only the owner or the verifier links one.")
     form = SisterForm(posted(request), trial)
     edit = Edit(request, campaign, form)
     if form.is_valid():
         with shown_in(form), edit.locked():
             sisters.link_sister(campaign, **form.cleaned_data, by=user)
-            messages.success(request, "The sister buoy was saved.")
-            return redirect("trial-sister", pk)
+            return redirect_saying(request, "The sister buoy was saved.", "trial-sister", pk)
     context: dict[str, Any] = {
-        "trial": trial,
         "form": form,
         "can_share": permissions.may_manage(user, campaign),
         "name": campaign.sister and chain.label(user, campaign.sister),
@@ -70,4 +66,4 @@ def sister(request: HttpRequest, pk: int) -> HttpResponse:
             "warnings": [each for each in subject.result.warnings if each.code in WARNINGS],
             "figures": topic.evidence(subject),
         }
-    return render_page(request, "buoys/sister.html", context)
+    return trial.render("buoys/sister.html", **context)

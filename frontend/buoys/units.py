@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 
 from campaigns.accounts.audit import require
 from campaigns.fleet.models import Unit
@@ -16,8 +17,8 @@ from campaigns.trials.services import chain
 from campaigns.trials.services import units as services
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_as_message, shown_in
-from frontend.forms.fields import MomentField
-from frontend.pages import posted, render_page
+from frontend.forms.fields import MomentField, offer
+from frontend.pages import posted, redirect_saying
 from frontend.trials.frame import TrialPage, open_deployment, traced_subject
 
 _NOT_EDITOR = "Only the owner or the verifier records a deployment’s units."
@@ -38,51 +39,54 @@ class PeriodForm(forms.ModelForm[UnitPeriod]):
     def __init__(self, data: Any, trial: TrialPage, period: UnitPeriod) -> None:
         super().__init__(data, instance=period)
         user, campaign = trial.user, trial.campaign
-        unit: Any = self.fields["unit"]
         known = Q(pk__in=Unit.objects.visible_to(user).values("pk")) | Q(pk=period.unit_id or 0)
-        unit.queryset = Unit.objects.filter(known, device_type=campaign.unit.device_type_id)
-        unit.label_from_instance, unit.empty_label = lambda row: row.serial, "Choose"
+        alike = Unit.objects.filter(known, device_type=campaign.unit.device_type_id)
+        offer(self.fields["unit"], alike, lambda row: row.serial)
         calibration: Any = self.fields["calibration"]
-        calibration.queryset, calibration.empty_label = chain.choices(user, campaign), "No trial"
-        calibration.label_from_instance = lambda row: chain.choice_label(user, row)
+        calibration.empty_label = "No trial"
+        offer(calibration, chain.choices(user, campaign), lambda row: chain.choice_label(user, row))
 
 
 def units(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_deployment(request, pk)
-    require(request.method != "POST" or trial.can_edit, _NOT_EDITOR)
+    trial.require_to_post(trial.can_edit, _NOT_EDITOR)
     form = PeriodForm(posted(request), trial, UnitPeriod(campaign=trial.campaign))
     if form.is_valid():
         with shown_in(form):
             services.save_period(form.instance, by=trial.user)
-            messages.success(request, f"{form.instance} was recorded.")
-            return redirect("trial-units", pk)
+            return redirect_saying(request, f"{form.instance} was recorded.", "trial-units", pk)
     periods = list(trial.campaign.unit_periods.select_related("unit"))
     linked = Campaign.objects.with_related().in_bulk([row.calibration_id for row in periods])
     names = {pk: chain.label(trial.user, calibration) for pk, calibration in linked.items()}
     subject = traced_subject(trial)
-    context = {
-        "trial": trial,
-        "form": form,
-        "periods": [(row, names.get(row.calibration_id)) for row in periods],
-        "figures": topic.units(subject).blocks if subject else (),
-    }
-    return render_page(request, "buoys/units.html", context)
+    return trial.render(
+        "buoys/units.html",
+        form=form,
+        periods=[(row, names.get(row.calibration_id)) for row in periods],
+        figures=topic.units(subject).blocks if subject else (),
+    )
 
 
 def period(request: HttpRequest, pk: int, period_pk: int) -> HttpResponse:
     trial = open_deployment(request, pk)
     row = get_object_or_404(trial.campaign.unit_periods, pk=period_pk)
     require(trial.can_edit, _NOT_EDITOR)
+    back = reverse("trial-units", args=[pk])
     if "delete" in request.POST:
         with shown_as_message(request), Edit(request, row).locked_if_unchanged():
             services.delete_period(row, by=trial.user)
             messages.success(request, f"{row} was removed.")
-        return redirect("trial-units", pk)
+        return redirect(back)
     form = PeriodForm(posted(request), trial, row)
     edit = Edit(request, row, form)
     if form.is_valid():
         with shown_in(form), edit.locked():
             services.save_period(form.instance, by=trial.user)
-            messages.success(request, f"{row} was saved.")
-            return redirect("trial-units", pk)
-    return render_page(request, "buoys/period.html", {"trial": trial, "form": form})
+            return redirect_saying(request, f"{row} was saved.", back)
+    return trial.render(
+        "framed_form.html",
+        form=form,
+        title="Edit a unit’s period",
+        delete="Remove the period",
+        cancel=back,
+    )

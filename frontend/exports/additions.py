@@ -16,7 +16,7 @@ from campaigns.trials.exports.models import Addition
 from campaigns.trials.services.access import require
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_as_message, shown_in
-from frontend.pages import posted, render_page
+from frontend.pages import posted, redirect_saying
 from frontend.trials.frame import TrialPage, open_trial
 
 
@@ -46,8 +46,7 @@ def add(request: HttpRequest, pk: int) -> HttpResponse:
                 name, content = picture.name, picture.read(IMAGE_BYTES + 1)
                 addition.image = additions.store_image(trial.campaign, name, content, by=trial.user)
             additions.save_addition(addition, by=trial.user)
-            messages.success(request, "It was added to the report.")
-            return redirect("trial-exports", pk)
+            return redirect_saying(request, "It was added to the report.", "trial-exports", pk)
     return _form_page(trial, form, "Add a section, figure or photograph")
 
 
@@ -61,8 +60,7 @@ def edit(request: HttpRequest, pk: int, addition_id: int) -> HttpResponse:
     if form.is_valid():
         with shown_in(form), change.locked():
             additions.save_addition(addition, by=trial.user)
-            messages.success(request, "The addition was saved.")
-            return redirect("trial-exports", pk)
+            return redirect_saying(request, "The addition was saved.", "trial-exports", pk)
     return _form_page(trial, form, "Change an addition to the report")
 
 
@@ -97,11 +95,6 @@ def _addition(trial: TrialPage, addition_id: int) -> Addition:
 
 
 def _form_page(trial: TrialPage, form: AdditionForm, title: str) -> HttpResponse:
-    context = {
-        "trial": trial,
-        "form": form,
-        "title": title,
-        "note": "It is printed in your organisation’s name, and a signature binds it.",
-        "cancel": reverse("trial-exports", args=[trial.campaign.pk]),
-    }
-    return render_page(trial.request, "framed_form.html", context)
+    note = "It is printed in your organisation’s name, and a signature binds it."
+    cancel = reverse("trial-exports", args=[trial.campaign.pk])
+    return trial.render("framed_form.html", form=form, title=title, note=note, cancel=cancel)

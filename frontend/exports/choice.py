@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
-from typing import Any
+from typing import Any, cast
 from urllib.parse import urlencode
 
 from django import forms
@@ -18,20 +18,17 @@ from campaigns.trials import runs
 from campaigns.trials.exports import orders
 from campaigns.trials.exports.models import PACKED_KINDS, SERIES_FORMATS, Export
 from campaigns.trials.models import Run
+from frontend.pages import row_id
 from frontend.trials.frame import TrialPage
 
-
-def run_number(text: str) -> int:
-    if not (text.isascii() and text.isdecimal() and len(text) < 19):
-        raise Http404("There is no such run.")
-    return int(text)
+_HEIGHT = forms.FloatField(required=False, min_value=1, max_value=1000)
 
 
 def chosen_run(trial: TrialPage) -> Run | None:
     """The run in `?run=`, else the newest. None before the first."""
     if not (named := trial.request.GET.get("run")):
         return trial.run
-    run = runs.run_for(trial.user, trial.campaign, run_number(named))
+    run = runs.run_for(trial.user, trial.campaign, row_id(named))
     if run is None:
         raise Http404("There is no such run.")
     return run
@@ -39,12 +36,9 @@ def chosen_run(trial: TrialPage) -> Run | None:
 
 def _height(text: str | None) -> float | None:
     try:
-        height: float | None = forms.FloatField(required=False, min_value=1, max_value=1000).clean(
-            text
-        )
+        return cast(float | None, _HEIGHT.clean(text))
     except ValidationError:
         raise Http404("There is no such height.") from None
-    return height
 
 
 class RunFiles:

@@ -5,9 +5,8 @@ from django.http import Http404, HttpRequest, HttpResponse
 from campaigns.trials import runs
 from campaigns.trials.exports import comparing
 from campaigns.trials.models import Run
-from frontend.exports.choice import run_number
 from frontend.forms.readout import setting_change
-from frontend.pages import render_page
+from frontend.pages import row_id
 from frontend.trials.frame import TrialPage, open_trial
 
 _RUNS_OFFERED = 200
@@ -21,24 +20,23 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
     others = comparing.newest_elsewhere(trial.user, trial.campaign)[:_RUNS_OFFERED]
     offered = list(dict.fromkeys([*own, *others, *filter(None, (before, after))]))
     changes = comparing.changes_between(before, after) if before and after else None
-    context = {
-        "trial": trial,
-        "pickers": [("before", "Compare", before), ("after", "With", after)],
-        "own": [run for run in offered if run.campaign_id == pk],
-        "others": [run for run in offered if run.campaign_id != pk],
-        "before": before,
-        "after": after,
-        "changes": changes,
-        "settings": changes
-        and [setting_change(s.key, s.before, s.after) for s in changes.settings],
-    }
-    return render_page(request, "exports/compare.html", context)
+    settings = changes.settings if changes else ()
+    return trial.render(
+        "exports/compare.html",
+        pickers=[("before", "Compare", before), ("after", "With", after)],
+        own=[run for run in offered if run.campaign_id == pk],
+        others=[run for run in offered if run.campaign_id != pk],
+        before=before,
+        after=after,
+        changes=changes,
+        settings=[setting_change(each.key, each.before, each.after) for each in settings],
+    )
 
 
 def _named(trial: TrialPage, key: str) -> Run | None:
     if not (text := trial.request.GET.get(key)):
         return None
-    run = comparing.find_run(trial.user, run_number(text))
+    run = comparing.find_run(trial.user, row_id(text))
     if run is None:
         raise Http404("There is no such run.")
     return run

@@ -1,9 +1,7 @@
 """The verifier's part of a report: conclusion, document control, appendices and logo."""
 
 from django import forms
-from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
 
 from campaigns.reports.authored import APPENDICES, USUAL_APPENDICES
@@ -15,7 +13,7 @@ from campaigns.trials.services.access import require
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_in
 from frontend.forms.fields import OriginalField
-from frontend.pages import posted, render_page
+from frontend.pages import posted, redirect_saying
 from frontend.trials.frame import open_trial
 
 _SECTIONS = {
@@ -77,15 +75,9 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
                 if texts["conclusion"] == proposal:
                     texts["conclusion"] = ""  # so that it goes on following the result
                 covers.save_texts(campaign, by=user, appendices=data["chosen"], **texts)
-            messages.success(request, "The report’s details were saved.")
-            return redirect("trial-exports", pk)
-    context = {
-        "trial": trial,
-        "form": form,
-        "title": "Report details",
-        "note": "They are printed in your organisation’s name, and a signature binds them.",
-    }
-    return render_page(request, "framed_form.html", context)
+            return redirect_saying(request, "The report’s details were saved.", "trial-exports", pk)
+    note = "They are printed in your organisation’s name, and a signature binds them."
+    return trial.render("framed_form.html", form=form, title="Report details", note=note)
 
 
 @never_cache

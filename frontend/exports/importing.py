@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
@@ -16,7 +16,8 @@ from campaigns.trials.exports.imports import import_bundle
 from campaigns.trials.models import Campaign
 from campaigns.trials.services.importing import MAKER_UNNAMED, Names
 from frontend.forms.errors import shown_in
-from frontend.pages import posted, render_page, user_of
+from frontend.forms.fields import offer
+from frontend.pages import posted, render_page, row_id, user_of
 
 _IMPORTED_IN_A_REQUEST_BYTES = 2**19
 
@@ -37,7 +38,7 @@ class BundleForm(forms.Form):
 
     def __init__(self, data: Any, files: Any, user: User) -> None:
         super().__init__(data, files)
-        self.fields["owner"].queryset = Organisation.objects.of(user)  # type: ignore[attr-defined]
+        offer(self.fields["owner"], Organisation.objects.of(user))
 
 
 def import_page(request: HttpRequest) -> HttpResponse:
@@ -68,9 +69,7 @@ def import_page(request: HttpRequest) -> HttpResponse:
 def _follow(request: HttpRequest, pk: str) -> HttpResponse:
     """The page on which the sender waits, and with `progress` what its script asks for."""
     user = user_of(request)
-    if not pk.isdecimal() or len(pk) > 18:
-        raise Http404("There is no such import.")
-    job = get_object_or_404(import_job.ordered_by(user), pk=pk)
+    job = get_object_or_404(import_job.ordered_by(user), pk=row_id(pk))
     if "progress" in request.GET:
         busy = job.state in (Job.State.QUEUED, Job.State.RUNNING)
         text = f"{job.note or 'Waiting for a worker'}…"

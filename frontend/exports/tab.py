@@ -18,7 +18,6 @@ from campaigns.trials.models import Run
 from frontend.exports.choice import RunFile, RunFiles, chosen_run
 from frontend.exports.files import state_of
 from frontend.forms.edit import Edit
-from frontend.pages import render_page
 from frontend.trials.frame import open_trial
 
 _DEPARTURES_SHOWN = 20
@@ -59,7 +58,6 @@ def exports(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
     cover = covers.shown_cover(trial.campaign, blinded=trial.blinded)
     context: dict[str, Any] = {
-        "trial": trial,
         "cover": cover,
         "stated": [row for row in _stated(cover, trial.run) if row[1]],
         "additions": sorted(
@@ -74,7 +72,7 @@ def exports(request: HttpRequest, pk: int) -> HttpResponse:
         context |= _files(RunFiles(trial, run), request.GET.get("making")) | _origin(run)
         if not context["signatures"] and may_follow(trial.user, trial.campaign):
             context["signed"] = CampaignReview(trial.campaign).signature
-    return render_page(request, "exports/tab.html", context)
+    return trial.render("exports/tab.html", **context)
 
 
 def _stated(cover: Cover, run: Run | None) -> Iterator[tuple[str, str]]:

@@ -13,7 +13,27 @@ from campaigns.errors import InputError
 from campaigns.fleet import questions
 from campaigns.fleet.forms import QuestioningForm, label_with_keeper
 from campaigns.fleet.models import DeviceType, Obstacle, Reference, Sensor, Site, Unit
-from frontend.forms.fields import OriginalField
+from frontend.forms.fields import OriginalField, offer
+
+
+def offer_records(form: forms.BaseForm, user: User, stored: Any = None) -> None:
+    """Fill each field that chooses an owner or a record of the fleet with what the user may see.
+
+    Equipment and places that the `stored` row points to stay on offer.
+    """
+    visible: dict[str, Any] = {
+        "owner": Organisation.objects.of(user),
+        "device_type": DeviceType.objects.visible_to(user).select_related("owner"),
+        "unit": Unit.objects.visible_to(user).select_related("device_type", "owner"),
+        "site": Site.objects.visible_to(user),
+        "reference": Reference.objects.visible_to(user),
+    }
+    for name in visible.keys() & form.fields.keys():
+        rows = visible[name]
+        if stored and name != "owner":
+            rows |= rows.model.objects.filter(pk=getattr(stored, f"{name}_id") or 0)
+        label = partial(label_with_keeper, user=user) if name in ("device_type", "unit") else None
+        offer(form.fields[name], rows, label)
 
 
 class RecordForm(forms.ModelForm[Any]):
@@ -26,19 +46,10 @@ class RecordForm(forms.ModelForm[Any]):
             self.fields["notes"].help_text = "Seen by all who take part in a campaign that uses it."
         if instance.pk:
             self.fields.pop("owner", None)
-        offered: dict[str, Any] = {
-            "owner": Organisation.objects.of(user),
-            "device_type": DeviceType.objects.visible_to(user).select_related("owner"),
-            "site": Site.objects.visible_to(user),
-            "unit": Unit.objects.visible_to(user).select_related("device_type", "owner"),
-        }
-        for name in offered.keys() & self.fields.keys():
-            field: Any = self.fields[name]
-            linked = offered[name].model.objects.filter(pk=getattr(instance, f"{name}_id") or 0)
-            field.queryset = offered[name] if name == "owner" else offered[name] | linked
-            field.empty_label = None if field.required else "None"
-            if name in ("device_type", "unit"):
-                field.label_from_instance = partial(label_with_keeper, user=user)
+        for field in self.fields.values():
+            if isinstance(field, forms.ModelChoiceField):
+                field.empty_label = None if field.required else "None"
+        offer_records(self, user, instance)
 
 
 class SiteForm(RecordForm):
@@ -89,13 +100,9 @@ class SensorForm(RecordForm):
         try:
             certificate = read_certificate(data["file"])
         except InputError as error:
-            self.add_error("file", str(error))
-            return
-        if data.get("serial") not in ("", None, certificate.serial):
-            cause = (
-                f"The certificate is for {certificate.serial}, and this cup is {data['serial']}."
-            )
-            self.add_error("file", cause)
-            return
+            raise forms.ValidationError({"file": str(error)}) from None
+        if (serial := data.get("serial")) and serial != certificate.serial:
+            cause = f"The certificate is for {certificate.serial}, and this cup is {serial}."
+            raise forms.ValidationError({"file": cause})
         data["serial"], data["calibration_ms"] = certificate.serial, certificate.calibration_ms
         data["certificate"] = certificate_citation(certificate)

@@ -24,9 +24,9 @@ from frontend.forms.editor import Editor, Section
 from frontend.forms.errors import shown_as_message, shown_in
 from frontend.forms.fields import OriginalField
 from frontend.forms.readout import plain_text
-from frontend.pages import posted, render_page
+from frontend.pages import posted
 from frontend.trials.frame import TrialPage, open_trial
-from frontend.trials.settings import reason_given, require_editor
+from frontend.trials.settings import require_editor, save_settings
 
 _CUPS = Section(
     "Cups",
@@ -55,12 +55,9 @@ def mast(request: HttpRequest, pk: int) -> HttpResponse:
     fleet_cups = [sensor.as_settings() for sensor in reference.sensors.all()]
     shown = fleet_overrides.with_fleet_cups(trial.settings, fleet_cups)
 
-    def save(new: TrialSettings, reason: str) -> HttpResponse:
-        with edit.locked():
-            new = fleet_overrides.with_cups_as_changes(new, trial.settings, fleet_cups)
-            update_settings(trial.campaign, new, by=trial.user, reason=reason)
-        messages.success(request, "The settings were saved.")
-        return redirect(request.path)
+    def save(new: TrialSettings, reason: str = "") -> HttpResponse:
+        new = fleet_overrides.with_cups_as_changes(new, trial.settings, fleet_cups)
+        return save_settings(trial, edit, new, reason)
 
     certified = posted(request) if "certify" in request.POST else None
     sections = [Section("Site layout", ["filters.layout"]), *([_CUPS] if has_cups else [])]
@@ -68,7 +65,7 @@ def mast(request: HttpRequest, pk: int) -> HttpResponse:
     edit = Edit(request, trial.campaign, editor)
     if editor.is_valid():
         with shown_in(editor):
-            return save(editor.value, reason_given(request))
+            return save(editor.value)
     form = CertificateForm(certified, request.FILES if certified else None)
     if form.is_valid():
         file = form.cleaned_data["certificate"]
@@ -77,13 +74,13 @@ def mast(request: HttpRequest, pk: int) -> HttpResponse:
             side = certificate.applied_to(side_of(shown, "reference"), form.cleaned_data["column"])
             new = shown.model_copy(update={"reference": side})
             return save(new, certificate_citation(certificate))
-    context = {
-        "trial": trial,
-        "editor": editor,
-        "certificate": has_cups and form,
-        "overrides": [(each.label, _in_words(each), each.is_whole) for each in overrides],
-    }
-    return render_page(request, "fleet/mast.html", context | _findings(trial))
+    return trial.render(
+        "fleet/mast.html",
+        editor=editor,
+        certificate=has_cups and form,
+        overrides=[(each.label, _in_words(each), each.is_whole) for each in overrides],
+        **_findings(trial),
+    )
 
 
 def _follow_fleet(trial: TrialPage, overrides: list[Override], label: str) -> HttpResponse:

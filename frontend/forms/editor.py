@@ -82,14 +82,14 @@ class Editor(Generic[Model]):
         self,
         value: Model,
         sections: Sequence[Section],
-        data: QueryDict | None = None,
-        words: Words | None = None,
+        data: QueryDict | None,
+        words: Words,
     ) -> None:
         self.value = value
         self.form = forms.Form(data)
         self.rows: dict[Path, Rows] = {}
         self._data = data
-        self._words = words or {}
+        self._words = words
         self._document = value.model_dump(by_alias=True)
         self._leaves: dict[Path, FieldInfo] = {}
         self._optional: list[Path] = []

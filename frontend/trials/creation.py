@@ -1,7 +1,6 @@
 """Creating a trial or deployment, and on the way any type, unit, site or reference that is new."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 from django import forms
@@ -12,10 +11,11 @@ from django.shortcuts import redirect
 from campaigns.accounts.models import Organisation, User
 from campaigns.fleet import questions
 from campaigns.fleet import services as fleet
-from campaigns.fleet.forms import QuestioningForm, label_with_keeper
+from campaigns.fleet.forms import QuestioningForm
 from campaigns.fleet.models import DeviceType, Reference, Site, Unit
 from campaigns.trials.models import Campaign
 from campaigns.trials.services.campaigns import create_campaign
+from frontend.fleet.forms import offer_records
 from frontend.forms.errors import shown_in
 from frontend.pages import posted, render_page, user_of
 from frontend.trials.particulars import ParticularsForm
@@ -53,18 +53,7 @@ class NewCampaignForm(QuestioningForm, ParticularsForm):
     def __init__(self, data: Any, user: User, *, deployment: bool) -> None:
         super().__init__(data)
         self.user = user
-        querysets = {
-            "owner": Organisation.objects.of(user),
-            "unit": Unit.objects.visible_to(user).select_related("device_type", "owner"),
-            "device_type": DeviceType.objects.visible_to(user).select_related("owner"),
-            "site": Site.objects.visible_to(user),
-            "reference": Reference.objects.visible_to(user),
-        }
-        for name, queryset in querysets.items():
-            self.fields[name].queryset = queryset  # type: ignore[attr-defined]
-        for name in ("unit", "device_type"):
-            equipment: Any = self.fields[name]
-            equipment.label_from_instance = partial(label_with_keeper, user=user)
+        offer_records(self, user)
         if deployment:
             for name in ("purposes", "blind", "reference", "reference_name", "reference_kind"):
                 del self.fields[name]

@@ -1,11 +1,12 @@
 """The limits of a trial's own criteria profile, as a table of fields."""
 
+from itertools import product
 from typing import Any
 
 from django import forms
 
 from campaigns.analysis.settings.profiles import LimitName, Profile
-from kpis.catalogue import KPIS, Kpi, limited_kpis
+from kpis.catalogue import Kpi, limited_kpis
 from kpis.criteria import STAGES, Limit, Stage
 
 _RULES = [
@@ -25,20 +26,16 @@ class LimitsForm(forms.Form):
     def __init__(self, data: Any, profile: Profile) -> None:
         super().__init__(data)
         self.limits: dict[Stage, dict[LimitName, Limit]] = {stage: {} for stage in STAGES}
-        for name in (kpi.name for kpi in limited_kpis()):
-            for stage in STAGES:
-                limit = profile.limits.get(stage, {}).get(name)
-                for part in _PARTS:
-                    field = (
-                        forms.ChoiceField(choices=_RULES, required=False)
-                        if part == "rule"
-                        else forms.FloatField(required=False)
-                    )
-                    field.initial = getattr(limit, part, None)
-                    field.widget.attrs["aria-label"] = (
-                        f"{KPIS[name].label}, Stage {stage[-1]}, {part}"
-                    )
-                    self.fields[f"{stage}.{name}.{part}"] = field
+        for kpi, stage, part in product(limited_kpis(), STAGES, _PARTS):
+            limit = profile.limits.get(stage, {}).get(kpi.name)
+            field = (
+                forms.ChoiceField(choices=_RULES, required=False)
+                if part == "rule"
+                else forms.FloatField(required=False)
+            )
+            field.initial = getattr(limit, part, None)
+            field.widget.attrs["aria-label"] = f"{kpi.label}, Stage {stage[-1]}, {part}"
+            self.fields[f"{stage}.{kpi.name}.{part}"] = field
 
     def rows(self) -> list[tuple[Kpi, list[forms.BoundField]]]:
         return [

@@ -3,16 +3,14 @@
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
 
 from campaigns.trials.drawings.topics import time_series
 from campaigns.trials.models import Event
 from campaigns.trials.services.events import save_event
 from frontend.forms.errors import shown_in
 from frontend.forms.fields import MomentField
-from frontend.pages import posted, render_page
+from frontend.pages import posted, redirect_saying
 from frontend.trials.events import EventForm
 from frontend.trials.frame import open_trial
 
@@ -34,9 +32,9 @@ def data(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with shown_in(form):
             save_event(form.instance, by=trial.user)
-            messages.success(request, f"{form.instance} was recorded.")
-            return redirect(request.get_full_path())
-    context: dict[str, Any] = {"trial": trial, "form": form, "window": window}
+            done = f"{form.instance} was recorded."
+            return redirect_saying(request, done, request.get_full_path())
+    context: dict[str, Any] = {"form": form, "window": window}
     if trial.result and trial.height:
         start, end = map(window.cleaned_data.get, ("start", "end"))
         sides = (("Device", trial.result.device), ("Reference", trial.result.reference))
@@ -44,4 +42,4 @@ def data(request: HttpRequest, pk: int) -> HttpResponse:
         if (drawn := trial.drawn(time_series, start, end, chosen)) or trial.undrawn:
             files = [(name, s, s.sources[-_NEWEST_FILES:]) for name, s in sides if s]
             context |= (drawn or {}) | {"chosen": chosen, "sides": files}
-    return render_page(request, "trials/data.html", context)
+    return trial.render("trials/data.html", **context)

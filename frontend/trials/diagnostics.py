@@ -10,7 +10,6 @@ from campaigns.presentation.evidence import evidence_plot, finding_plots
 from campaigns.trials.services import campaigns
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_as_message
-from frontend.pages import render_page
 from frontend.trials.frame import TrialPage, open_trial
 
 
@@ -24,12 +23,11 @@ def diagnostics(request: HttpRequest, pk: int) -> HttpResponse:
     found = trial.result.diagnostics if trial.result else ()
     plots = finding_plots(trial.result) if trial.result else []
     distance = trial.result and trial.result.distance
-    context = {
-        "trial": trial,
-        "findings": list(zip(found, plots, strict=True)),
-        "distance": distance and evidence_plot("distance", "Distance to the reference", distance),
-    }
-    return render_page(request, "trials/diagnostics.html", context)
+    return trial.render(
+        "trials/diagnostics.html",
+        findings=list(zip(found, plots, strict=True)),
+        distance=distance and evidence_plot("distance", "Distance to the reference", distance),
+    )
 
 
 @require_POST

@@ -1,11 +1,13 @@
 """Maintenance, outages and exclusions: listed, added, changed and imported."""
 
+from operator import itemgetter
 from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 
 from campaigns.accounts.audit import require
 from campaigns.analysis.wording import count_text
@@ -14,9 +16,9 @@ from campaigns.trials.models import Event
 from campaigns.trials.services import events as services
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_as_message, shown_in
-from frontend.forms.fields import ListField, MomentField, OriginalField
+from frontend.forms.fields import ListField, MomentField, OriginalField, offer
 from frontend.forms.words import READING
-from frontend.pages import page_of, posted, render_page
+from frontend.pages import page_of, posted, redirect_saying
 from frontend.trials.frame import TrialPage, open_trial
 
 
@@ -46,10 +48,8 @@ class EventForm(forms.ModelForm[Event]):
         ]
         require(data is None or bool(self.kinds), "Your role does not record events.")
         self.fields["kind"].widget.choices = [("", "Choose"), *self.kinds]
-        self.fields["side"].widget.choices = [
-            ("", "Not limited"),
-            *((s, s.label) for s in trial.sides),
-        ]
+        sides = [(side, side.label) for side in trial.sides]
+        self.fields["side"].widget.choices = [("", "Not limited"), *sides]
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -60,7 +60,15 @@ class EventForm(forms.ModelForm[Event]):
         return data
 
 
-class LogForm(forms.Form):
+class SideFileForm(forms.Form):
+    """A file about one of the campaign's sides, which its field `side` chooses."""
+
+    def __init__(self, trial: TrialPage) -> None:
+        super().__init__(posted(trial.request), trial.request.FILES or None)
+        offer(self.fields["side"], [(side.value, side.label) for side in reversed(trial.sides)])
+
+
+class LogForm(SideFileForm):
     log = OriginalField(
         label="Log file",
         help_text="A Windographer flag log, a brightwind cleaning log, or a table with the "
@@ -72,11 +80,6 @@ class LogForm(forms.Form):
         choices=[(key, READING[f"date_order={key}"]) for key in ("", "dmy", "mdy")],
     )
 
-    def __init__(self, request: HttpRequest, trial: TrialPage) -> None:
-        super().__init__(posted(request), request.FILES or None)
-        sides = [(side.value, side.label) for side in reversed(trial.sides)]
-        self.fields["side"].choices = sides  # type: ignore[attr-defined]
-
 
 def events(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
@@ -84,46 +87,45 @@ def events(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with shown_in(form):
             services.save_event(form.instance, by=trial.user)
-            messages.success(request, f"{form.instance} was recorded.")
-            return redirect("trial-events", pk)
+            return redirect_saying(request, f"{form.instance} was recorded.", "trial-events", pk)
     page = page_of(request, trial.events.order_by("-start", "-pk"))
-    return render_page(request, "trials/events.html", {"trial": trial, "form": form, "page": page})
+    return trial.render("trials/events.html", form=form, page=page)
 
 
 def event(request: HttpRequest, pk: int, event_pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
     row = get_object_or_404(trial.events, pk=event_pk)
     require(trial.can_edit, "Only the owner or the verifier changes an event.")
+    back = reverse("trial-events", args=[pk])
     if "delete" in request.POST:
         with shown_as_message(request), Edit(request, row).locked_if_unchanged():
             services.delete_event(row, by=trial.user)
             messages.success(request, f"{row} was deleted.")
-        return redirect("trial-events", pk)
+        return redirect(back)
     form = EventForm(posted(request), trial, row)
     edit = Edit(request, row, form)
     if form.is_valid():
         with shown_in(form), edit.locked():
             services.save_event(form.instance, by=trial.user)
-            return redirect("trial-events", pk)
-    return render_page(request, "trials/event.html", {"trial": trial, "form": form})
+            return redirect(back)
+    return trial.render(
+        "framed_form.html", form=form, title="Edit an event", delete="Delete the event", cancel=back
+    )
 
 
 def import_log(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
     require(trial.can_upload, "Your role does not record events.")
-    form = LogForm(request, trial)
+    form = LogForm(trial)
     if form.is_valid():
         with shown_in(form):
-            original, side, order = map(
-                form.cleaned_data.__getitem__, ("log", "side", "date_order")
-            )
+            file, side, order = itemgetter("log", "side", "date_order")(form.cleaned_data)
             log = services.read_log(
-                trial.campaign, original, by=trial.user, side=side, date_order=order or None
+                trial.campaign, file, by=trial.user, side=side, date_order=order or None
             )
             added = services.add_events(trial.campaign, log.events, by=trial.user)
             messages.success(request, f"The log added {count_text(added, 'event')}.")
             for note in log.notes:
                 messages.warning(request, note)
             return redirect("trial-events", pk)
-    context = {"trial": trial, "form": form, "title": "Import events", "action": "Import"}
-    return render_page(request, "framed_form.html", context)
+    return trial.render("framed_form.html", form=form, title="Import events", action="Import")

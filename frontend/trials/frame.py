@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Concatenate, ParamSpec, TypeVar, cast
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 from django.core.paginator import Page
 from django.db.models import Q, QuerySet
-from django.http import Http404, HttpRequest
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
+from campaigns.accounts.audit import require
 from campaigns.accounts.models import User
 from campaigns.analysis.comparison import Comparison
 from campaigns.analysis.result.trial import HeightResult, Result
@@ -24,7 +25,7 @@ from campaigns.trials.lineage import lineage
 from campaigns.trials.models import Alarm, Campaign, Drawing, Event, Run, Side, Upload
 from campaigns.trials.settings import own_settings
 from frontend import navigation
-from frontend.pages import page_of, user_of
+from frontend.pages import page_of, render_page, user_of
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -71,6 +72,15 @@ class TrialPage:
     def settings(self) -> TrialSettings:
         """The present settings, without events and waivers, as `update_settings` takes them."""
         return runs.settings_for(self.user, self.campaign, own_settings(self.campaign))
+
+    def render(self, template: str, **context: Any) -> HttpResponse:
+        """One of its pages. The template also gets `trial`, and the campaign's id as `pk`."""
+        context |= {"trial": self, "pk": self.campaign.pk}
+        return render_page(self.request, template, context)
+
+    def require_to_post(self, allowed: bool, refusal: str) -> None:
+        """For a page that every participant reads, and whose forms only some may send."""
+        require(allowed or self.request.method != "POST", refusal)
 
     def drawn(
         self, topic: Callable[Concatenate[Subject, P], T], *choices: P.args, **named: P.kwargs

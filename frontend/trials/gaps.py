@@ -1,7 +1,5 @@
 """The gaps in the device's data, each of which can be recorded as an outage."""
 
-from typing import Any
-
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
@@ -15,7 +13,7 @@ from campaigns.trials import permissions
 from campaigns.trials.models import Event
 from campaigns.trials.services import events as services
 from frontend.forms.errors import shown_as_message
-from frontend.pages import page_of, render_page
+from frontend.pages import page_of
 from frontend.trials.frame import TrialPage, open_trial
 
 
@@ -27,31 +25,26 @@ def gaps(request: HttpRequest, pk: int) -> HttpResponse:
         with shown_as_message(request):
             _record(trial, request.POST.get("gap", ""))
         return redirect(request.get_full_path())
-    context: dict[str, Any] = {"trial": trial, "may_record": may_record}
-    if trial.result and trial.result.gaps is not None:
-        found = sorted(trial.result.gaps, key=lambda gap: -gap.hours)
-        table, events = topic.gap_table(found), services.downtime(trial.campaign)
-        page = page_of(request, list(zip(found, table.rows, strict=True)))
-        context |= {
-            "summary": topic.summary(trial.result.gaps),
-            "definition": topic.DEFINITION,
-            "table": table,
-            "page": page,
-            "rows": [
-                {
-                    "gap": gap,
-                    "key": _key(gap),
-                    "open": services.is_open(gap, events),
-                    "cells": [
-                        text_of(cell, column.decimals)
-                        for cell, column in zip(cells, table.columns, strict=True)
-                    ],
-                }
-                for gap, cells in page
-            ],
-            "heights": topic.height_tables(trial.result),
-        }
-    return render_page(request, "trials/gaps.html", context)
+    if trial.result is None or trial.result.gaps is None:
+        return trial.render("trials/gaps.html")
+    found = sorted(trial.result.gaps, key=lambda gap: -gap.hours)
+    table, events = topic.gap_table(found), services.downtime(trial.campaign)
+    page = page_of(request, list(zip(found, table.rows, strict=True)))
+    decimals = [column.decimals for column in table.columns]
+    rows = [
+        (gap, _key(gap), services.is_open(gap, events), list(map(text_of, cells, decimals)))
+        for gap, cells in page
+    ]
+    return trial.render(
+        "trials/gaps.html",
+        may_record=may_record,
+        summary=topic.summary(trial.result.gaps),
+        definition=topic.DEFINITION,
+        table=table,
+        page=page,
+        rows=rows,
+        heights=topic.height_tables(trial.result),
+    )
 
 
 def _key(gap: Gap) -> str:

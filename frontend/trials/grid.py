@@ -39,17 +39,11 @@ class CheckCell:
 
 
 @dataclass(frozen=True)
-class HeightRow:
-    height: HeightResult
-    standing: str
-    cells: list[CheckCell | None]
-
-
-@dataclass(frozen=True)
 class Grid:
     topics: list[tuple[str, int]]
     columns: list[tuple[str, str]]
-    rows: list[HeightRow]
+    rows: list[tuple[HeightResult, str, list[CheckCell | None]]]
+    """Each height with its standing and its cells."""
 
 
 def kpi_grid(pk: int, result: Result, stage: Stage) -> Grid:
@@ -62,9 +56,7 @@ def kpi_grid(pk: int, result: Result, stage: Stage) -> Grid:
         topics=[(topic, len(list(names))) for topic, names in topics],
         columns=[(KPIS[name].heading, wording.limit_text(check)) for name, check in shown.items()],
         rows=[
-            HeightRow(
-                h, standing(result, h, stage), [_cell(pk, h, row.get(name)) for name in shown]
-            )
+            (h, standing(result, h, stage), [_cell(pk, h, row.get(name)) for name in shown])
             for h, row in zip(heights, checks, strict=True)
         ],
     )

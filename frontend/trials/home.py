@@ -1,7 +1,6 @@
 """The home page, the list of campaigns, and notices."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import Max, Q
@@ -15,20 +14,14 @@ from campaigns.trials import notices, runs
 from campaigns.trials.board import board, running
 from campaigns.trials.models import Campaign, Notice
 from campaigns.trials.summary import Summary
-from frontend.pages import page_of, render_page, text_in, user_of
+from frontend.pages import page_of, render_page, row_id, text_in, user_of
 
 _RECENT = 8
 _KINDS = {"trial": "Trials", "deployment": "Deployments", "running": "Running"}
 
 
-@dataclass(frozen=True)
-class ListedCampaign:
-    campaign: Campaign
-    summary: Summary | None
-
-
-def _rows(user: User, found: Iterable[Campaign]) -> list[ListedCampaign]:
-    return [ListedCampaign(campaign, runs.summary_for(user, campaign)) for campaign in found]
+def _rows(user: User, found: Iterable[Campaign]) -> list[tuple[Campaign, Summary | None]]:
+    return [(campaign, runs.summary_for(user, campaign)) for campaign in found]
 
 
 def home(request: HttpRequest) -> HttpResponse:
@@ -62,9 +55,8 @@ def campaigns(request: HttpRequest) -> HttpResponse:
     found = kinds.get(request.GET.get("kind", ""), found)
     searched = ("name", "unit__serial", "unit__device_type__name", "site__name", "owner__name")
     for word in text_in(request.GET, "q").split()[:10]:
-        found = found.filter(
-            Q(*((f"{name}__icontains", word) for name in searched), _connector="OR")
-        )
+        matches = [(f"{name}__icontains", word) for name in searched]
+        found = found.filter(Q(*matches, _connector="OR"))
     page = page_of(request, found)
     context = {"page": page, "rows": _rows(user, page), "kinds": _KINDS}
     return render_page(request, "trials/list.html", context)
@@ -73,10 +65,9 @@ def campaigns(request: HttpRequest) -> HttpResponse:
 def notice_list(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     if request.method == "POST":
-        newest = request.POST.get("newest", "")
-        known = newest.isdecimal() and len(newest) < 19
-        shown = user.notices.filter(pk__lte=newest).values_list("pk", flat=True) if known else None
-        notices.mark_read(user, shown)
+        newest = row_id(request.POST.get("newest", ""))
+        shown = user.notices.filter(pk__lte=newest).values_list("pk", flat=True)
+        notices.mark_read(user, shown if newest else None)
         return redirect("notices")
     own = Notice.objects.visible_to(user).select_related("campaign", "device_type", "organisation")
     context = {"page": page_of(request, own), **own.aggregate(newest=Max("pk"))}

@@ -11,14 +11,14 @@ from campaigns.trials.models import Campaign, Drawing, Upload
 from campaigns.trials.revisions import INGEST
 from campaigns.trials.services.jobs import retry_job
 from frontend.forms.errors import shown_as_message
-from frontend.pages import chosen_row, page_of, render_page, user_of
+from frontend.pages import chosen_row, page_of, render_page, row_id, user_of
 from frontend.trials.frame import open_trial
 
 
 @never_cache
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
-    if (drawing := request.GET.get("drawing", "")).isdecimal() and len(drawing) < 19:
+    if drawing := row_id(request.GET.get("drawing", "")):
         own = Drawing.objects.filter(pk=drawing, run__in=runs.runs_for(trial.user, trial.campaign))
         busy = own.filter(state=Drawing.State.WAITING).exists()
         return JsonResponse({"busy": busy, "text": "They will appear here.", "fraction": 0})
@@ -53,19 +53,8 @@ def jobs(request: HttpRequest) -> HttpResponse:
         allowed = permissions.may_upload(user, campaign) if campaign else user.is_superuser
         # An analysis that fails may quote the reference's data.
         hidden = campaign and not upload and permissions.is_blinded(user, campaign)
-        rows.append(
-            {
-                "job": job,
-                "campaign": campaign,
-                "upload": upload,
-                "error": "" if hidden else job.error,
-                "may_retry": allowed and job.state == Job.State.FAILED and not superseded,
-            }
-        )
-    context = {
-        "page": page,
-        "rows": rows,
-        "states": Job.State.choices,
-        "busy": visible.unfinished().exists(),
-    }
+        may_retry = allowed and job.state == Job.State.FAILED and not superseded
+        rows.append((job, campaign, upload, "" if hidden else job.error, may_retry))
+    busy = visible.unfinished().exists()
+    context = {"page": page, "rows": rows, "states": Job.State.choices, "busy": busy}
     return render_page(request, "trials/jobs.html", context)

@@ -25,7 +25,7 @@ class TableForm(forms.Form):
 
     def __init__(self, data: Any, table: TablePreview, options: ReadOptions, prefix: str) -> None:
         super().__init__(data, prefix=prefix)
-        self.table, self.options = table, options
+        self.table = table
         self.signals: dict[str, str] = {}
         self.units: dict[str, str] = {}
         self.fields["pattern"] = forms.CharField(
@@ -43,10 +43,9 @@ class TableForm(forms.Form):
         for index, column in enumerate(table.columns):
             signal, unit = offered.get(column.name, ("", ""))
             assumed = options.units.get(signal) or options.units.get(signal.partition("@")[0])
+            hint = assumed or column.unit
             self._add(f"signal-{index}", f"Read {column.name} as", signal, "Not read", "signals")
-            self._add(
-                f"unit-{index}", f"Unit of {column.name}", unit, assumed or column.unit, "units"
-            )
+            self._add(f"unit-{index}", f"Unit of {column.name}", unit, hint, "units")
 
     def _add(self, name: str, label: str, value: str, hint: str, choices: str) -> None:
         attributes = {"aria-label": label, "placeholder": hint, "list": choices}

@@ -5,14 +5,13 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from campaigns.accounts.audit import require
 from campaigns.accounts.models import Organisation
 from campaigns.accounts.services import organisation_named
 from campaigns.trials import permissions
 from campaigns.trials.models import Campaign, Role
 from campaigns.trials.services.participants import add_participant, remove_participant
 from frontend.forms.errors import shown_as_message, shown_in
-from frontend.pages import chosen_row, posted, render_page
+from frontend.pages import chosen_row, posted
 from frontend.trials.frame import open_trial
 
 
@@ -26,28 +25,26 @@ class ParticipantForm(forms.Form):
 def participants(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
     may_manage = permissions.may_manage(trial.user, trial.campaign)
-    require(may_manage or request.method != "POST", "Only the owner chooses who takes part.")
+    trial.require_to_post(may_manage, "Only the owner chooses who takes part.")
     rows = trial.campaign.participants.select_related("organisation")
     if leaving := chosen_row(request, "remove", rows):
         with shown_as_message(request):
             remove_participant(leaving, by=trial.user)
             messages.success(request, f"{leaving} was removed.")
-        return redirect(
-            request.path if Campaign.objects.visible_to(trial.user).filter(pk=pk) else "home"
-        )
+        still_visible = Campaign.objects.visible_to(trial.user).filter(pk=pk).exists()
+        return redirect(request.path if still_visible else "home")
     form = ParticipantForm(posted(request))
     if form.is_valid():
         with shown_in(form):
             organisation = organisation_named(form.cleaned_data["organisation"])
             add_participant(trial.campaign, organisation, form.cleaned_data["role"], by=trial.user)
             return redirect(request.path)
-    context = {
-        "trial": trial,
-        "rows": rows,
-        "form": form,
-        "may_manage": may_manage,
-        "could_verify": trial.campaign.owner_id != trial.campaign.unit.device_type.maker_id
-        and all(row.role != Role.VERIFIER for row in rows),
-        "partners": Organisation.objects.visible_to(trial.user)[:200],
-    }
-    return render_page(request, "trials/participants.html", context)
+    independent = trial.campaign.owner_id != trial.campaign.unit.device_type.maker_id
+    return trial.render(
+        "trials/participants.html",
+        rows=rows,
+        form=form,
+        may_manage=may_manage,
+        could_verify=independent and all(row.role != Role.VERIFIER for row in rows),
+        partners=Organisation.objects.visible_to(trial.user)[:200],
+    )

@@ -11,7 +11,6 @@ from campaigns.presentation.coverage import coverage
 from campaigns.presentation.direction import direction, missing_directions
 from campaigns.presentation.speed import speed
 from campaigns.presentation.subject import Subject
-from frontend.pages import render_page
 from frontend.trials.frame import open_trial, subject_of
 from frontend.trials.grid import topic_checks
 
@@ -24,7 +23,7 @@ _TOPICS: dict[str, Callable[[Subject], Section]] = {
 
 def topic_tab(request: HttpRequest, pk: int, topic: str) -> HttpResponse:
     trial = open_trial(request, pk)
-    context: dict[str, Any] = {"trial": trial, "height": trial.height, "topic": topic}
+    context: dict[str, Any] = {"height": trial.height, "topic": topic}
     if trial.height and (subject := subject_of(trial)):
         if getattr(trial.height, topic):
             context["checks"] = topic_checks(trial.height, topic)
@@ -35,4 +34,4 @@ def topic_tab(request: HttpRequest, pk: int, topic: str) -> HttpResponse:
             )
         elif topic == "direction":
             context["cause"] = trial.drawn(missing_directions)
-    return render_page(request, "trials/topic.html", context)
+    return trial.render("trials/topic.html", **context)

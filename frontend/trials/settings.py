@@ -1,30 +1,32 @@
 """A campaign's settings, a page for each subject."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
-from campaigns.accounts.audit import require
 from campaigns.analysis.settings.profiles import PROFILES
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.fleet.models import Reference, Site, Unit
 from campaigns.submissions.merging import Replaced
 from campaigns.trials import permissions
 from campaigns.trials.services import campaigns
+from frontend.fleet.forms import offer_records
 from frontend.forms import words
 from frontend.forms.edit import Edit
 from frontend.forms.editor import Editor, Section
 from frontend.forms.errors import shown_as_message, shown_in
 from frontend.forms.fields import MomentField
 from frontend.forms.schema import Words
-from frontend.pages import posted, render_page, text_in
+from frontend.pages import posted, redirect_saying, text_in
 from frontend.trials.criteria import LimitsForm
 from frontend.trials.frame import TrialPage, open_trial
 from frontend.trials.particulars import ParticularsForm
+
+_SAVED = "The settings were saved."
 
 
 class GeneralForm(ParticularsForm):
@@ -53,19 +55,11 @@ class GeneralForm(ParticularsForm):
 
     def __init__(self, data: Any, trial: TrialPage) -> None:
         super().__init__(data, initial={n: getattr(trial.campaign, n) for n in self.base_fields})
-        querysets = {
-            "unit": Unit.objects.visible_to(trial.user).select_related("device_type"),
-            "site": Site.objects.visible_to(trial.user),
-            "reference": Reference.objects.visible_to(trial.user),
-        }
-        for name, queryset in querysets.items():
-            self.fields[name].queryset = queryset  # type: ignore[attr-defined]
+        offer_records(self, trial.user)
 
 
 def require_editor(trial: TrialPage) -> None:
-    """Every participant reads the settings, but few may send them."""
-    refusal = "Only the owner or the verifier changes the settings."
-    require(trial.can_edit or trial.request.method != "POST", refusal)
+    trial.require_to_post(trial.can_edit, "Only the owner or the verifier changes the settings.")
 
 
 def _open(request: HttpRequest, pk: int) -> TrialPage:
@@ -78,17 +72,13 @@ def reason_given(request: HttpRequest) -> str:
     return text_in(request.POST, "why")
 
 
-def _saved(request: HttpRequest) -> HttpResponse:
-    messages.success(request, "The settings were saved.")
-    return redirect(request.path)
-
-
-def _save(trial: TrialPage, edit: Edit, new: TrialSettings) -> HttpResponse:
+def save_settings(trial: TrialPage, edit: Edit, new: TrialSettings, why: str = "") -> HttpResponse:
+    """`why` replaces the reason that the user typed."""
+    request = trial.request
     with edit.locked():
-        campaigns.update_settings(
-            trial.campaign, new, by=trial.user, reason=reason_given(trial.request)
-        )
-    return _saved(trial.request)
+        reason = why or reason_given(request)
+        campaigns.update_settings(trial.campaign, new, by=trial.user, reason=reason)
+    return redirect_saying(request, _SAVED, request.path)
 
 
 def _editor_page(trial: TrialPage, sections: list[Section], wording: Words) -> HttpResponse:
@@ -96,8 +86,8 @@ def _editor_page(trial: TrialPage, sections: list[Section], wording: Words) -> H
     edit = Edit(trial.request, trial.campaign, editor)
     if editor.is_valid():
         with shown_in(editor):
-            return _save(trial, edit, editor.value)
-    return render_page(trial.request, "trials/settings.html", {"trial": trial, "editor": editor})
+            return save_settings(trial, edit, editor.value)
+    return trial.render("trials/settings.html", editor=editor)
 
 
 def general(request: HttpRequest, pk: int) -> HttpResponse:
@@ -106,15 +96,12 @@ def general(request: HttpRequest, pk: int) -> HttpResponse:
     edit = Edit(request, trial.campaign, form)
     if form.is_valid():
         with shown_in(form), edit.locked():
-            changes = form.cleaned_data
-            campaigns.update_campaign(
-                trial.campaign, by=trial.user, reason=reason_given(request), **changes
-            )
-            return _saved(request)
+            changes, reason = form.cleaned_data, reason_given(request)
+            campaigns.update_campaign(trial.campaign, by=trial.user, reason=reason, **changes)
+            return redirect_saying(request, _SAVED, request.path)
     unused = not (trial.run or trial.campaign.uploads.exists())
     may_delete = unused and permissions.may_manage(trial.user, trial.campaign)
-    context = {"trial": trial, "form": form, "may_delete": may_delete}
-    return render_page(request, "trials/settings_general.html", context)
+    return trial.render("trials/settings_general.html", form=form, may_delete=may_delete)
 
 
 @require_POST
@@ -122,8 +109,7 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
     with shown_as_message(request), Edit(request, trial.campaign).locked_if_unchanged():
         campaigns.delete_campaign(trial.campaign, by=trial.user)
-        messages.success(request, f"{trial.campaign} was deleted.")
-        return redirect("home")
+        return redirect_saying(request, f"{trial.campaign} was deleted.", "home")
     return redirect("trial-settings", pk)
 
 
@@ -155,14 +141,15 @@ def analysis(request: HttpRequest, pk: int) -> HttpResponse:
     return _editor_page(trial, sections, words.ANALYSIS)
 
 
+def _section(within: str, title: str, *fields: str, note: str = "") -> Section:
+    return Section(title, [f"{within}.{field}" for field in fields], note)
+
+
 def side(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     trial = _open(request, pk)
     if name not in trial.sides:
         raise Http404("This campaign has no such side.")
-
-    def section(title: str, *fields: str, note: str = "") -> Section:
-        return Section(title, [f"{name}.{field}" for field in fields], note)
-
+    section = partial(_section, name)
     sections = [
         section(
             "Reading the files",
@@ -183,9 +170,7 @@ def side(request: HttpRequest, pk: int, name: str) -> HttpResponse:
 
 
 def alarms(request: HttpRequest, pk: int) -> HttpResponse:
-    def section(title: str, *fields: str, note: str = "") -> Section:
-        return Section(title, [f"alarms.{field}" for field in fields], note)
-
+    section = partial(_section, "alarms")
     sections = [
         section(
             "Silence",
@@ -231,12 +216,13 @@ def criteria(request: HttpRequest, pk: int) -> HttpResponse:
     if (published := request.POST.get("use")) in PROFILES:
         edit = Edit(request, trial.campaign, replaced=_criteria_replaced_by(trial, published))
         with shown_as_message(request):
-            return _save(trial, edit, trial.settings.model_copy(update={"criteria": published}))
+            new = trial.settings.model_copy(update={"criteria": published})
+            return save_settings(trial, edit, new)
         return redirect(request.path)
     copies = {n: p.model_copy(update={"name": f"{n}, changed"}) for n, p in PROFILES.items()}
     own = None if isinstance(trial.settings.criteria, str) else trial.settings.criteria
     profile = next((p for n, p in copies.items() if n == request.GET.get("copy")), own)
-    context: dict[str, Any] = {"trial": trial, "profiles": PROFILES.values()}
+    context: dict[str, Any] = {"profiles": PROFILES.values()}
     replaced = _criteria_replaced_by(trial, profile.name if profile else "an own profile")
     if profile is None:
         edit = Edit(request, trial.campaign, replaced=replaced)
@@ -250,10 +236,11 @@ def criteria(request: HttpRequest, pk: int) -> HttpResponse:
         edit = Edit(request, trial.campaign, editor, limits, replaced=replaced)
         if all([editor.is_valid(), limits.is_valid()]):
             changed = editor.value.model_copy(update={"limits": limits.limits})
+            new = trial.settings.model_copy(update={"criteria": changed})
             with shown_in(editor):
-                return _save(trial, edit, trial.settings.model_copy(update={"criteria": changed}))
+                return save_settings(trial, edit, new)
         context |= {"editor": editor, "limits": limits}
-    return render_page(request, "trials/settings_criteria.html", context)
+    return trial.render("trials/settings_criteria.html", **context)
 
 
 def _criteria_replaced_by(trial: TrialPage, entered: str | None) -> Replaced:

@@ -2,11 +2,9 @@
 
 from dataclasses import replace
 from datetime import timedelta
-from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 
-from campaigns.analysis.result.trial import Result
 from campaigns.analysis.settings.profiles import PROFILES
 from campaigns.analysis.uncertainty.caveats import NOT_ASSESSED
 from campaigns.maturity.plain_data import run_signature
@@ -17,8 +15,7 @@ from campaigns.presentation.verdict import limits_table
 from campaigns.presentation.wind_answer import answer
 from campaigns.trials import runs
 from campaigns.trials.lineage import lineage
-from frontend.pages import render_page
-from frontend.trials.frame import TrialPage, open_trial
+from frontend.trials.frame import open_trial
 from frontend.trials.grid import kpi_grid
 from frontend.trials.remedies import cautions, later_cautions
 from kpis.criteria import Stage
@@ -26,12 +23,9 @@ from kpis.criteria import Stage
 
 def summary(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
-    context = _context(trial, trial.result) if trial.result else {}
-    return render_page(request, "trials/summary.html", {"trial": trial} | context)
-
-
-def _context(trial: TrialPage, result: Result) -> dict[str, Any]:
-    assert trial.run, "a result belongs to a run"
+    if trial.run is None:
+        return trial.render("trials/summary.html")
+    result = trial.run.result
     brief = runs.summary_for(trial.user, trial.campaign)
     # The grid opens on the stage that the headline is about.
     past_stage2 = brief is not None and (
@@ -41,21 +35,22 @@ def _context(trial: TrialPage, result: Result) -> dict[str, Any]:
     stage = asked.get(trial.request.GET.get("stage"), "stage3" if past_stage2 else "stage2")
     assessed = any(height.uncertainty for height in result.heights)
     causes = [w for w in result.warnings if w.code == NOT_ASSESSED and not assessed]
-    return {
-        "brief": brief,
-        "answer": answer(result) if result.kind == "deployment" else [],
-        "stage": stage[-1],
-        "warnings": cautions(result, besides=causes),
-        "days": result.period and (result.period.end - result.period.start) / timedelta(days=1),
-        "own_criteria": result.criteria not in PROFILES.values(),
-        "grid": kpi_grid(trial.campaign.pk, result, stage),
-        "failures": list(failures(result, judged_checks(result, stage))),
-        "limits": replace(limits_table(result), folded=True),
-        "intervals": settled_table(result),
-        "uncertainty": uncertainty_sentence(lineage(trial.user, trial.run).result)
-        if assessed
-        else "",
-        "causes": causes,
-        "cautions": later_cautions(trial),
-        "signature": run_signature(trial.run) if trial.run else None,
-    }
+    traced = lineage(trial.user, trial.run).result if assessed else None
+    return trial.render(
+        "trials/summary.html",
+        result=result,
+        brief=brief,
+        answer=answer(result) if result.kind == "deployment" else [],
+        stage=stage[-1],
+        warnings=cautions(result, besides=causes),
+        days=result.period and (result.period.end - result.period.start) / timedelta(days=1),
+        own_criteria=result.criteria not in PROFILES.values(),
+        grid=kpi_grid(pk, result, stage),
+        failures=list(failures(result, judged_checks(result, stage))),
+        limits=replace(limits_table(result), folded=True),
+        intervals=settled_table(result),
+        uncertainty=uncertainty_sentence(traced) if traced else "",
+        causes=causes,
+        cautions=later_cautions(trial),
+        signature=run_signature(trial.run),
+    )

@@ -21,21 +21,17 @@ from campaigns.trials.settings import full_settings, side_of
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_as_message, shown_in
 from frontend.forms.fields import OriginalField
-from frontend.pages import attachment, download, posted, render_page
+from frontend.pages import attachment, download
+from frontend.trials.events import SideFileForm
 from frontend.trials.frame import TrialPage, open_trial
 
 StationType = Literal["floating_lidar", "lidar", "mast"]
 
 
-class StationForm(forms.Form):
+class StationForm(SideFileForm):
     document = OriginalField(label="WRA data model (JSON)")
     side = forms.ChoiceField(label="It describes the")
     location = forms.CharField(required=False, help_text="Its name, if the document has several.")
-
-    def __init__(self, request: HttpRequest, trial: TrialPage) -> None:
-        super().__init__(posted(request), request.FILES or None)
-        sides = [(side.value, side.label) for side in reversed(trial.sides)]
-        self.fields["side"].choices = sides  # type: ignore[attr-defined]
 
 
 def _open_sides(trial: TrialPage) -> list[Side]:
@@ -44,13 +40,12 @@ def _open_sides(trial: TrialPage) -> list[Side]:
 
 def metadata(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
-    require(trial.can_edit or request.method != "POST", "Only the owner or the verifier imports.")
-    form = StationForm(request, trial)
+    trial.require_to_post(trial.can_edit, "Only the owner or the verifier imports.")
+    form = StationForm(trial)
     if form.is_valid():
         with shown_in(form):
             return _import(trial, **form.cleaned_data)
-    context = {"trial": trial, "form": form, "sides": _open_sides(trial)}
-    return render_page(request, "trials/task43.html", context)
+    return trial.render("trials/task43.html", form=form, sides=_open_sides(trial))
 
 
 def _import(trial: TrialPage, document: Any, side: str, location: str) -> HttpResponse:

@@ -12,7 +12,7 @@ from campaigns.trials import permissions, runs, series
 from campaigns.trials.models import Upload
 from campaigns.trials.services import uploads as services
 from frontend.forms.errors import shown_as_message
-from frontend.pages import file_download, page_of, render_page, text_in
+from frontend.pages import file_download, page_of, text_in
 from frontend.trials.frame import TrialPage, open_trial
 from frontend.trials.remedies import ASSUMPTIONS
 
@@ -32,17 +32,14 @@ def upload(request: HttpRequest, pk: int) -> HttpResponse:
     newest = (read.filter(side=side).first() for side in zones)
     if request.GET.get("state"):
         rows = rows.filter(state=Upload.State.FAILED, withdrawn_at=None)
-    context = {
-        "trial": trial,
-        "zones": zones,
-        "limit": settings.MAX_UPLOAD_BYTES,
-        "page": page_of(request, rows),
-        "questioned": [
-            u for u in newest if u and any(w["code"] in ASSUMPTIONS for w in u.warnings)
-        ],
-        "brief": runs.summary_for(trial.user, trial.campaign),
-    }
-    return render_page(request, "trials/upload.html", context)
+    return trial.render(
+        "trials/upload.html",
+        zones=zones,
+        limit=settings.MAX_UPLOAD_BYTES,
+        page=page_of(request, rows),
+        questioned=[u for u in newest if u and any(w["code"] in ASSUMPTIONS for w in u.warnings)],
+        brief=runs.summary_for(trial.user, trial.campaign),
+    )
 
 
 def _accept_all(trial: TrialPage) -> list[str]:
@@ -65,12 +62,10 @@ def _accept_all(trial: TrialPage) -> list[str]:
                 repeats.append(kept)
     if repeats:
         more = f" and {len(repeats) - 1} more" if repeats[1:] else ""
-        withdrawn = (
-            " A withdrawn file stays withdrawn." if any(u.withdrawn for u in repeats) else ""
-        )
-        messages.warning(
-            request, f"Already here, so not added again: {repeats[0]}{more}.{withdrawn}"
-        )
+        warning = f"Already here, so not added again: {repeats[0]}{more}."
+        if any(repeat.withdrawn for repeat in repeats):
+            warning += " A withdrawn file stays withdrawn."
+        messages.warning(request, warning)
     return refused
 
 

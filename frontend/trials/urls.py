@@ -5,7 +5,6 @@ from django.urls import include, path
 from frontend.accounts.first_run import needs_organisation
 from frontend.navigation import Link, Tab
 from frontend.trials import (
-    alarms,
     creation,
     data,
     diagnostics,
@@ -37,7 +36,7 @@ _trial = [
     path("gaps/", gaps.gaps, name="trial-gaps"),
     path("diagnostics/", diagnostics.diagnostics, name="trial-diagnostics"),
     path("diagnostics/serials/", diagnostics.accept_serials, name="trial-accept-serials"),
-    path("alarms/<int:alarm_pk>/", alarms.act, name="trial-alarm"),
+    path("alarms/<int:alarm_pk>/", health.answer_alarm, name="trial-alarm"),
     path("history/", history.history, name="trial-history"),
     path("uploads/", uploads.upload, name="trial-upload"),
     path("uploads/<int:upload_pk>/", preview.preview_page, name="trial-upload-preview"),
