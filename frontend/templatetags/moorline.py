@@ -42,6 +42,12 @@ def number(value: Any, digits: int = 0) -> str:
 
 
 @register.filter
+def counted(count: int, noun: str) -> str:
+    """`1200|counted:"file"` is 1,200 files."""
+    return wording.count_text(count, noun)
+
+
+@register.filter
 def signed(value: Any, digits: int = 0) -> str:
     return MISSING if _is_missing(value) else f"{value:+z,.{digits}f}".replace("-", "−")
 
