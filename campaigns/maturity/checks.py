@@ -1,7 +1,7 @@
 """What the Roadmap asks of a deployment or a unit, checked as far as a user can see."""
 
 import copy
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property, partial
@@ -17,20 +17,18 @@ from campaigns.maturity.assembly import OtherType
 from campaigns.maturity.dossier_rows import CampaignRow
 from campaigns.maturity.independent_source import MonthlyCheck, check_months
 from campaigns.maturity.models import AcceptanceTest, Plan, Ruling
-from campaigns.maturity.run_digests import ENVELOPE_VARIABLES
+from campaigns.maturity.sea_states import Bounds, SeaCheck, check_seas
 from campaigns.maturity.stage_status import StageStatus, stage_status_of
 from campaigns.trials.lineage import drift_over
 from campaigns.trials.models import Campaign, Event, UnitPeriod
-from kpis.availability import SLOTS_PER_HOUR
 from kpis.maturity import scenarios, verification
 from kpis.maturity.adjustment import Span
-from kpis.maturity.consistency import Accuracy, Agreement, against_type
-from kpis.maturity.durations import counted, lasting
-from kpis.maturity.evidence import Envelope, Evidence, Range, proved
+from kpis.maturity.consistency import Accuracy, TypeComparison, compare_with_type
+from kpis.maturity.durations import lasting
+from kpis.maturity.evidence import Envelope, Evidence, proved
 from kpis.maturity.placing import place
 from kpis.maturity.scenarios import Condition, Exposure, Force, RiskCase, Scenario
 from kpis.maturity.verification import Finding, Status, Trigger
-from uncertainty.sensitivity.variables import VariableName
 
 _TITLES = {
     "verification_age": "The unit was verified in the year before",
@@ -49,12 +47,6 @@ _OF_A_UNIT = (
     *("verification_age", "onshore_phase", "unit_envelope"),
     *("post_deployment", "drift", "against_type"),
 )
-
-
-@dataclass(frozen=True)
-class TypeComparison:
-    finding: Finding
-    rows: tuple[Agreement, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -93,9 +85,9 @@ class Checks:
             permissions.may_read(user, campaign.unit.device_type),
             permissions.may_see_envelope(user, campaign),
         )
-        self.plan = Plan.objects.filter(campaign=campaign).first() or Plan(campaign=campaign)
-        self.evidence = self.status.assembly.as_measured(self._stored.row(campaign.pk))
-        self._whole = self.evidence
+        self.plan = Plan.of(campaign)
+        self._row = self._stored.row(campaign.pk)
+        self.evidence = self._whole = self.status.assembly.as_measured(self._row)
         seen = Campaign.objects.visible_to(user)
         visible = set(seen.values_list("pk", flat=True))
         related = set(seen.speaking_for(campaign).values_list("pk", flat=True))
@@ -110,9 +102,10 @@ class Checks:
     def findings(self) -> tuple[Outcome, ...]:
         """Every check that concerns this campaign. Those of a unit are made for each unit."""
         units = list(self._each_unit())
-        found = [self._outcome(name) for name in self._names if not (units and name in _OF_A_UNIT)]
+        names = _TITLES if self.campaign.is_deployment else _OF_A_TRIAL
+        found = [self._outcome(name) for name in names if not (units and name in _OF_A_UNIT)]
         for prefix, unit in units:
-            own = (unit._outcome(name) for name in self._names if name in _OF_A_UNIT)
+            own = map(unit._outcome, _OF_A_UNIT)
             found += (
                 replace(each, name=prefix + each.name, title=f"{unit.evidence.unit}: {each.title}")
                 for each in own
@@ -124,7 +117,8 @@ class Checks:
         """By name, what each check that reads the records compares them with."""
         units = list(self._each_unit()) or [("", self)]
         return {"envelope": self.envelope, "independent_source": self.plan.source} | {
-            f"{prefix}unit_envelope": (unit.unit_envelope, unit._spans) for prefix, unit in units
+            f"{prefix}unit_envelope": (unit.unit_seas.envelope, unit._spans)
+            for prefix, unit in units
         }
 
     @property
@@ -132,19 +126,15 @@ class Checks:
         """The ids of the analysed trials that the checks may draw on."""
         return frozenset(row.pk for row in self._rows.values() if row.reference and row.run_id)
 
-    @property
-    def _names(self) -> list[str]:
-        return [name for name in _TITLES if self.campaign.is_deployment or name in _OF_A_TRIAL]
-
     def _outcome(self, name: str) -> Outcome:
         two_phase, in_envelope = self._force("two_phase"), self._force("envelope")
         checks: dict[str, tuple[Callable[[], Finding], Force]] = {
-            "verification_age": (lambda: self.verification_age, two_phase),
-            "onshore_phase": (lambda: self.onshore_phase, two_phase),
-            "envelope": (lambda: self.within_envelope, in_envelope),
-            "unit_envelope": (lambda: self.within_unit_envelope, in_envelope),
+            "verification_age": (self._verification_age, two_phase),
+            "onshore_phase": (self._onshore_phase, two_phase),
+            "envelope": (lambda: self.seas.finding, in_envelope),
+            "unit_envelope": (lambda: self.unit_seas.finding, in_envelope),
             "independent_source": (lambda: self.months.finding, self._force("independent_source")),
-            "post_deployment": (lambda: self.post_deployment, "required"),
+            "post_deployment": (self._post_deployment, "required"),
             "drift": (lambda: self.drift, "recommended"),
             "against_type": (lambda: self.against_type.finding, two_phase),
         }
@@ -185,16 +175,15 @@ class Checks:
     @cached_property
     def _type_trials(self) -> list[Evidence]:
         """The trials that the user can see, judged as evidence for the type."""
-        found = [self.status.assembly.campaign(row) for row in self._rows.values()]
-        return self._usable(found)
+        return self._usable(map(self.status.assembly.campaign, self._rows.values()))
 
     @cached_property
     def _unit_trials(self) -> list[Evidence]:
         """The trials of this campaign's unit, even if the design has changed since."""
-        found = [self.status.assembly.as_measured(row) for row in self._rows.values()]
-        return [each for each in self._usable(found) if each.unit_key == self.evidence.unit_key]
+        found = self._usable(map(self.status.assembly.as_measured, self._rows.values()))
+        return [each for each in found if each.unit_key == self.evidence.unit_key]
 
-    def _usable(self, analysed: list[Evidence]) -> list[Evidence]:
+    def _usable(self, analysed: Iterable[Evidence]) -> list[Evidence]:
         """These trials and the declared ones. A simulated trial vouches for no real campaign."""
         declared = [c for c in self.status.dossier.campaigns if c.declared and self.sees_dossier]
         trials = (each for each in (*analysed, *declared) if each.is_trial)
@@ -240,39 +229,20 @@ class Checks:
     def envelope(self) -> Envelope:
         if self.sees_dossier or not self.sees_envelope:
             return proved(self._type_trials)
-        return proved([*self._type_trials, *self._usable([*self.status.dossier.campaigns])])
+        return proved([*self._type_trials, *self._usable(self.status.dossier.campaigns)])
 
     @cached_property
-    def unit_envelope(self) -> Envelope:
-        return proved(filter(None, [self.verified_by]))
+    def seas(self) -> SeaCheck:
+        return check_seas(self.evidence, self.envelope, "the type’s trials", self._records_outside)
 
     @cached_property
-    def outside(self) -> Outside | None:
-        return self._outside(self.envelope)
+    def unit_seas(self) -> SeaCheck:
+        if (trial := self.verified_by) is None:
+            return SeaCheck(Finding("open", "This needs the unit’s offshore verification."))
+        return check_seas(self.evidence, proved([trial]), trial.name, self._records_outside)
 
-    @cached_property
-    def outside_unit(self) -> Outside | None:
-        return self._outside(self.unit_envelope)
-
-    def _outside(self, envelope: Envelope) -> Outside | None:
-        bounds = {
-            n: (envelope[n].low, envelope[n].high) for n in ENVELOPE_VARIABLES if n in envelope
-        }
-        found = self._records_outside(bounds) if bounds else None
-        return found if found and found.assessed else None
-
-    def _records_outside(self, bounds: dict[VariableName, tuple[float, float]]) -> Outside | None:
+    def _records_outside(self, bounds: Bounds) -> Outside | None:
         return records_outside(self._comparison, bounds, self._spans) if self._comparison else None
-
-    @property
-    def within_envelope(self) -> Finding:
-        return _within(self.evidence, self.envelope, self.outside, "the type’s trials")
-
-    @property
-    def within_unit_envelope(self) -> Finding:
-        if self.verified_by is None:
-            return Finding("open", "This needs the unit’s offshore verification.")
-        return _within(self.evidence, self.unit_envelope, self.outside_unit, self.verified_by.name)
 
     @cached_property
     def exposure_ruling(self) -> Ruling | None:
@@ -282,7 +252,7 @@ class Checks:
     @property
     def exposures(self) -> list[Exposure]:
         """How far the seas may lie outside the envelope. One answer, once that is settled."""
-        state, ruling = self.within_envelope.state, self.exposure_ruling
+        state, ruling = self.seas.finding.state, self.exposure_ruling
         if state == "pass":
             return ["enveloped"]
         choices = [e for e in scenarios.EXPOSURES if state == "open" or e != "enveloped"]
@@ -318,15 +288,13 @@ class Checks:
         fits = self._stored.fits_of(self.evidence.key, self.evidence.unit)
         return [(new.start, new.serial) for old, new in pairwise(fits) if new.lidar != old.lidar]
 
-    @property
-    def verification_age(self) -> Finding:
+    def _verification_age(self) -> Finding:
         swaps = [at for at, _ in self.swaps]
         return verification.verification_age(
             self.evidence, self.verified_by, swaps, self._unit_trials, self.stage
         )
 
-    @property
-    def onshore_phase(self) -> Finding:
+    def _onshore_phase(self) -> Finding:
         if self.verified_by is None:
             return Finding("open", "This needs the unit's offshore verification.")
         row = self._rows.get(self.verified_by.key)
@@ -339,13 +307,9 @@ class Checks:
 
     @cached_property
     def months(self) -> MonthlyCheck:
-        return self._check_months()
-
-    def _check_months(self) -> MonthlyCheck:
         return check_months(self._comparison, self.plan.source)
 
-    @property
-    def post_deployment(self) -> Finding:
+    def _post_deployment(self) -> Finding:
         triggers = sorted(filter(self._is_its_own, self._triggers()), key=lambda each: each.at)
         if not triggers and self._gaps is None:
             return Finding(
@@ -388,7 +352,7 @@ class Checks:
     @property
     def _gaps(self) -> tuple[Span, ...] | None:
         """The gaps in the data. None without a run, or if the run did not look for them."""
-        digest = self._stored.digest(self._stored.row(self.campaign.pk))
+        digest = self._stored.digest(self._row)
         return digest.gaps if digest else None
 
     @cached_property
@@ -402,60 +366,16 @@ class Checks:
             return TypeComparison(Finding("open", "No type trial that counts is at hand."))
         if own.key == type_trial.key:
             return TypeComparison(Finding("open", f"{own.name} is the type trial itself."))
-        rows = tuple(against_type(self._accuracy(own), self._accuracy(type_trial)))
         both = f"{own.name} and {type_trial.name}"
-        if not rows:
-            return TypeComparison(Finding("open", f"{both} have no figures at a common height."))
-        if departing := [row for row in rows if row.departures]:
-            first = f"at {departing[0].unit.height_m:g} m {departing[0].departures[0]}"
-            told = f"{both} differ at {counted(len(departing), 'height')}: {first}."
-            return TypeComparison(Finding("fail", f"{told} Find and explain the cause."), rows)
-        return TypeComparison(
-            Finding("pass", f"{both} agree at {counted(len(rows), 'height')}."), rows
-        )
+        return compare_with_type(self._accuracy(own), self._accuracy(type_trial), both)
 
     def _accuracy(self, trial: Evidence) -> tuple[Accuracy, ...]:
         """A declared result has only its worst figures, which stand for its top height."""
         if not trial.declared:
-            row = next(row for row in self._stored.campaigns if row.key == trial.key)
-            digest = self._stored.digest(row)
+            digest = self._stored.digest(self._stored.by_key[trial.key])
             return digest.accuracy if digest else ()
         figures = trial.figures
         if trial.top_height_m is None or "speed_slope" not in figures:
             return ()
         r2, offset = figures.get("speed_r2"), figures.get("direction_offset")
         return (Accuracy(trial.top_height_m, figures["speed_slope"], r2, offset),)
-
-    @property
-    def sea_variables(self) -> dict[VariableName, tuple[Range | int | None, ...]]:
-        """The range met, then the type's and the unit's range, each with the records outside it."""
-        met = self.evidence.envelope
-        outside, outside_unit = (
-            o.by_variable if o else {} for o in (self.outside, self.outside_unit)
-        )
-        columns = (met, self.envelope, outside, self.unit_envelope, outside_unit)
-        return {
-            name: tuple(column.get(name) for column in columns)
-            for name in ENVELOPE_VARIABLES
-            if name in self.envelope or name in met
-        }
-
-
-def _within(
-    deployment: Evidence, envelope: Envelope, found: Outside | None, trials: str
-) -> Finding:
-    if not envelope:
-        return Finding("open", f"No record of the sea states met in {trials} is at hand.")
-    if found is None:
-        return Finding("open", f"The deployment has none of the sea variables of {trials}.")
-    assessed, outside, by_variable = found
-    if outside:
-        share = f"{outside / SLOTS_PER_HOUR:,.1f} h, {100 * outside / assessed:.3g} %"
-        counts = f"{outside:,} of {assessed:,} records ({share})"
-        return Finding("fail", f"{counts} lie outside the sea states of {trials}.")
-    told = f"All {assessed:,} records with sea data lie within those of {trials}."
-    if "wave_height" not in by_variable:
-        return Finding("open", f"{told} But the significant wave height cannot be compared.")
-    if not deployment.metocean_documented:
-        return Finding("open", f"{told} But under half of the records have a wave height.")
-    return Finding("pass", told)

@@ -105,10 +105,10 @@ class DossierRows:
         return self.digests.get(row.run_id or 0)
 
     def row(self, pk: int) -> CampaignRow:
-        return next(row for row in self.campaigns if row.pk == pk)
+        return self.by_key[campaign_key(pk)]
 
     @cached_property
-    def _rows_by_key(self) -> dict[str, CampaignRow]:
+    def by_key(self) -> dict[str, CampaignRow]:
         return {row.key: row for row in self.campaigns}
 
     @cached_property
@@ -124,12 +124,12 @@ class DossierRows:
 
     def draws_on_dossier(self, key: str) -> bool:
         """Whether the keeper's records speak for this campaign or declared result."""
-        row = self._rows_by_key.get(key)
+        row = self.by_key.get(key)
         return row is None or row.in_dossier or row.owner_reads_dossier
 
     def fits_of(self, key: str, serial: str) -> list[LidarAboard]:
         """The lidars of a campaign's own unit, and of the keeper's unit with its serial number."""
-        row = self._rows_by_key.get(key)
+        row = self.by_key.get(key)
         kept = self.keepers_fits if self.draws_on_dossier(key) else []
         units = {fit.unit_id for fit in kept if name_key(fit.buoy) == name_key(serial)}
         return [

@@ -26,7 +26,6 @@ from uncertainty.sensitivity.variables import SEA_VARIABLES
 VERSION = 3
 """Raise it when a digest is made differently; the old ones are then made again."""
 
-ENVELOPE_VARIABLES = SEA_VARIABLES
 _DOCUMENTED_SHARE = 0.5
 
 
@@ -173,7 +172,7 @@ def _reliability(result: Result) -> dict[str, float]:
 
 def _envelope(result: Result) -> Envelope:
     ranges = result.conditions.ranges if result.conditions else {}
-    return {n: Range(ranges[n].min, ranges[n].max) for n in ENVELOPE_VARIABLES if n in ranges}
+    return {n: Range(ranges[n].min, ranges[n].max) for n in SEA_VARIABLES if n in ranges}
 
 
 def _waves_documented(result: Result) -> bool:

@@ -13,6 +13,7 @@ from pydantic_core import to_json
 from campaigns.accounts.models import User, Visitor, organisation_ids
 from campaigns.analysis.result.base import Frozen
 from campaigns.errors import InputError
+from campaigns.maturity import visibility
 from campaigns.maturity.checks import Checks
 from campaigns.maturity.models import Plan, ReviewStep
 from campaigns.maturity.stage_status import StageStatus
@@ -66,12 +67,12 @@ class SignedChecks(Frozen):
 
     def is_open_to(self, user: Visitor, own: Checks) -> bool:
         """Whether the user may see all that these checks drew on."""
-        seen = Campaign.objects.visible_to(user).exclude(pk__in=Campaign.objects.blind_for(user))
+        followed = visibility.followed(user).filter(pk__in=self.drift_trials)
         return (
             own.sees_dossier >= self.sees_dossier
             and own.sees_envelope >= self.sees_envelope
             and own.trials_seen >= self.trials
-            and seen.filter(pk__in=self.drift_trials).count() == len(self.drift_trials)
+            and followed.count() == len(self.drift_trials)
         )
 
 
@@ -90,7 +91,7 @@ def basis_of(checks: Checks) -> Basis:
 
 
 def _own_records(campaign: Campaign) -> dict[str, str]:
-    plan = Plan.objects.filter(campaign=campaign).first() or Plan()
+    plan = Plan.of(campaign)
     rulings = campaign.rulings.standing().filter(kind__in=EXPOSURES)
     facts = {
         "plan": [plan.with_mast, plan.units, plan.source],

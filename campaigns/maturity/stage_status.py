@@ -144,7 +144,7 @@ class StageStatus:
 
     def rerun(self, key: str, signed_run_id: int | None) -> Rerun:
         """How the newest run of the campaign with this key relates to a signed one."""
-        row = next((row for row in self.stored.campaigns if row.key == key), None)
+        row = self.stored.by_key.get(key)
         digest = row and self.stored.digest(row)
         if not (row and digest and (then := digest.same_input.get(signed_run_id or 0))):
             return Rerun(other_input=True)

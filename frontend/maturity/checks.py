@@ -1,6 +1,7 @@
 """A campaign's checks, and the records and rulings that they draw on."""
 
 from dataclasses import replace
+from functools import cached_property
 
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
@@ -9,9 +10,10 @@ from campaigns.accounts.audit import require
 from campaigns.analysis.conditions.envelope import Outside
 from campaigns.maturity import permissions, tasks
 from campaigns.maturity.checks import Checks
-from campaigns.maturity.independent_source import MonthlyCheck
+from campaigns.maturity.independent_source import MonthlyCheck, check_months
 from campaigns.maturity.models import AcceptanceTest, Incident, Plan
 from campaigns.maturity.reviews import CampaignReview
+from campaigns.maturity.sea_states import Bounds, sea_variables
 from campaigns.maturity.services import deployments, rulings
 from campaigns.maturity.services.common import NOT_RECORDER, NOT_VERIFIER, withdrawable
 from campaigns.maturity.signed_checks import checks_for_report
@@ -23,7 +25,6 @@ from frontend.maturity.review import held_back
 from frontend.pages import posted, render_page
 from frontend.trials.frame import TrialPage, open_deployment, open_trial
 from kpis.maturity.scenarios import EXPOSURES
-from uncertainty.sensitivity.variables import VariableName
 
 
 class _DrawnChecks(Checks):
@@ -33,12 +34,13 @@ class _DrawnChecks(Checks):
         super().__init__(trial.user, trial.campaign, None)
         self._trial = trial
 
-    def _records_outside(self, bounds: dict[VariableName, tuple[float, float]]) -> Outside | None:
+    def _records_outside(self, bounds: Bounds) -> Outside | None:
         return self._trial.drawn(tasks.outside_envelope, bounds, self._spans)
 
-    def _check_months(self) -> MonthlyCheck:
+    @cached_property
+    def months(self) -> MonthlyCheck:
         drawn = self._trial.drawn(tasks.months_against_source, self.plan.source)
-        return drawn or super()._check_months()
+        return drawn or check_months(None)
 
 
 def checks(request: HttpRequest, pk: int) -> HttpResponse:
@@ -52,6 +54,7 @@ def checks(request: HttpRequest, pk: int) -> HttpResponse:
     given = list(campaign.rulings.all())
     names = [each.name for each in found.findings]
     cases = [(EXPOSURES[key], case) for key, case in found.risk_cases.items() if deployed]
+    seas = sea_variables(found.evidence.envelope, found.seas, found.unit_seas) if deployed else {}
     review = CampaignReview(campaign, found.status)
     news = review.news_since_signed if deployed else ()
     context = {
@@ -65,7 +68,7 @@ def checks(request: HttpRequest, pk: int) -> HttpResponse:
         "evidence": [
             *(_as_signed(trial, review) if news else ()),
             tables.risk_case_table(cases),
-            tables.sea_state_table(found.sea_variables if deployed else {}),
+            tables.sea_state_table(seas),
             figures.months_plot(found.months) or "",
             tables.month_table(found.months.source, found.months.months),
             tables.unit_against_type_table(found.against_type.rows),
@@ -99,7 +102,7 @@ def _back(pk: int) -> str:
 def plan(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_deployment(request, pk)
     require(trial.can_edit, NOT_RECORDER)
-    row = Plan.objects.filter(campaign=pk).first() or Plan(campaign=trial.campaign)
+    row = Plan.of(trial.campaign)
     return form_view(
         trial,
         forms.PlanForm(posted(request), instance=row),

@@ -7,6 +7,9 @@ width of the best-practice bands, and for R² the step from best practice to the
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from kpis.maturity.durations import counted
+from kpis.maturity.verification import Finding
+
 SLOPE_TOLERANCE = 0.02
 R2_TOLERANCE = 0.01
 OFFSET_TOLERANCE_DEG = 5.0
@@ -33,6 +36,26 @@ class Agreement:
     unit: Accuracy
     type: Accuracy
     departures: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class TypeComparison:
+    finding: Finding
+    rows: Sequence[Agreement] = ()
+
+
+def compare_with_type(
+    unit: Sequence[Accuracy], type_trial: Sequence[Accuracy], both: str
+) -> TypeComparison:
+    """Whether a unit agrees with its type at every common height. `both` names the two trials."""
+    rows = against_type(unit, type_trial)
+    if not rows:
+        return TypeComparison(Finding("open", f"{both} have no figures at a common height."))
+    if departing := [row for row in rows if row.departures]:
+        first = f"at {departing[0].unit.height_m:g} m {departing[0].departures[0]}"
+        told = f"{both} differ at {counted(len(departing), 'height')}: {first}."
+        return TypeComparison(Finding("fail", f"{told} Find and explain the cause."), rows)
+    return TypeComparison(Finding("pass", f"{both} agree at {counted(len(rows), 'height')}."), rows)
 
 
 def against_type(unit: Sequence[Accuracy], type_trial: Sequence[Accuracy]) -> list[Agreement]:

@@ -31,6 +31,11 @@ class Plan(models.Model):
     def __str__(self) -> str:
         return f"Plan of {self.campaign}"
 
+    @classmethod
+    def of(cls, campaign: Campaign) -> "Plan":
+        """The saved plan, or else an unsaved one with what is assumed."""
+        return cls.objects.filter(campaign=campaign).first() or cls(campaign=campaign)
+
     def clean(self) -> None:
         try:
             if self.source and parse_column(self.source).signal != "speed":
