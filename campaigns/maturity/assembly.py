@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from campaigns.fleet.models import DesignChange
 from campaigns.maturity import limits
-from campaigns.maturity.dossier_rows import CampaignRow, DossierRows, LidarAboard
+from campaigns.maturity.dossier_rows import CampaignRow, DossierRows
 from campaigns.maturity.models import DeclaredResult, Document, Ruling
 from campaigns.maturity.run_digests import Digest
 from kpis.criteria import STAGES
@@ -117,11 +117,6 @@ class Assembly:
             if (document.campaign_id is None or document.campaign_id in inside)
             and blind.isdisjoint(document.covers)
         ]
-
-    @property
-    def fits(self) -> list[LidarAboard]:
-        """The lidars aboard those units that the dossier knows of."""
-        return self.stored.dossier_fits
 
     def why_unused(self, document: Document) -> str:
         """Why a document answers no requirement although its kind could. Usually nothing."""

@@ -141,10 +141,6 @@ class DossierRows:
         return [fit for fit in fits if fit.start <= at and (fit.end is None or fit.end > at)]
 
 
-def dossier_rows_of(device_type: DeviceType) -> DossierRows:
-    return load([device_type])[0]
-
-
 def load(types: Sequence[DeviceType]) -> list[DossierRows]:
     ids = [each.pk for each in types]
     campaigns = _rows(Campaign.objects.filter(unit__device_type__in=ids))

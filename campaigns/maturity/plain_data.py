@@ -6,7 +6,6 @@ from campaigns.fleet.models import DeviceType
 from campaigns.maturity import permissions
 from campaigns.maturity.reviews import CampaignReview, DossierReview
 from campaigns.maturity.signed_checks import checks_for_report
-from campaigns.maturity.stage_status import StageStatus, stage_status_of
 from campaigns.reports.details import DeploymentChecks, SignedRun
 from campaigns.trials.models import Run
 from kpis.maturity.dossier import DossierRecord, Paper
@@ -32,14 +31,11 @@ def deployment_checks(run: Run, user: Visitor) -> DeploymentChecks:
 
 def dossier_record(device_type: DeviceType, user: Visitor) -> DossierRecord:
     audit.require(permissions.may_read(user, device_type), "This dossier is not shared with you.")
-    return record_of(stage_status_of(device_type))
-
-
-def record_of(status: StageStatus) -> DossierRecord:
-    review = DossierReview(status.device_type, status)
+    review = DossierReview(device_type)
+    status = review.status
     return DossierRecord(
-        type_name=status.device_type.name,
-        maker=status.device_type.maker.name,
+        type_name=device_type.name,
+        maker=device_type.maker.name,
         dossier=status.dossier,
         supported=status.supported,
         progress=status.progress,

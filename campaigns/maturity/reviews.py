@@ -261,14 +261,12 @@ class CampaignReview(Review):
 
     def signed(self, step: ReviewStep) -> SignedRun:
         then = read_snapshot(step.snapshot)
-        # A merge or a corrected maker may have shown an interest since.
-        interested = (self.device_type.maker_id, self.device_type.owner_id)
         return SignedRun(
             **vars(super().signed(step)),
             text=then.report,
             documents=then.documents,
             run_sha256=then.run_sha256,
-            independent=step.independent and step.organisation_id not in interested,
+            independent=self.status.counts(step),
         )
 
     @cached_property

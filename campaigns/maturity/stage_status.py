@@ -1,12 +1,13 @@
 """Where a type stands: what its data support, and apart from that what is signed."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
 from campaigns.fleet.models import DeviceType
 from campaigns.fleet.services import INDEPENDENCE_UNKNOWN, is_unnamed
 from campaigns.maturity.assembly import Assembly, change_text, counts_for
-from campaigns.maturity.dossier_rows import DossierRows, dossier_rows_of
+from campaigns.maturity.dossier_rows import DossierRows, load
 from campaigns.maturity.models import Document, ReviewStep, campaign_key
 from campaigns.maturity.snapshots import (
     Change,
@@ -34,7 +35,12 @@ _ANSWERED_BY = {
 
 
 def stage_status_of(device_type: DeviceType) -> "StageStatus":
-    return StageStatus(dossier_rows_of(device_type))
+    return stage_statuses([device_type])[0]
+
+
+def stage_statuses(types: Iterable[DeviceType]) -> list["StageStatus"]:
+    """It makes as many queries for any number of types as for one."""
+    return [StageStatus(stored) for stored in load(list(types))]
 
 
 class StageStatus:
@@ -126,14 +132,8 @@ class StageStatus:
     def changed_since_signed(self) -> tuple[str, ...]:
         """What differs from the signature on which `signed_stage` rests."""
         if self.signature and self.signature.stage == self.signed_stage:
-            return self.dossier_changes
+            return self.changes_since(self.signature)
         return self._type_trial_changes(self._signed_type_trial) if self._signed_type_trial else ()
-
-    @cached_property
-    def dossier_changes(self) -> tuple[str, ...]:
-        if self.signature is None:
-            return ()
-        return self.changes_since(self.signature)
 
     def changes_since(self, step: ReviewStep) -> tuple[str, ...]:
         """How the dossier differs from the one that was submitted or signed in this step."""
@@ -163,6 +163,10 @@ class StageStatus:
         if not steps and self.changed_since_signed:
             return ("Have the changed dossier signed again.",)
         return steps
+
+    @property
+    def next_missing(self) -> str:
+        return next(iter(self.remaining), "")
 
     @property
     def warnings(self) -> tuple[str, ...]:

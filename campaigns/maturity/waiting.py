@@ -8,10 +8,10 @@ from django.db.models import F, Q
 from django.urls import reverse
 
 from campaigns.accounts.models import User
-from campaigns.maturity import dossier_rows, permissions, visibility
+from campaigns.maturity import permissions, visibility
 from campaigns.maturity.models import ReviewStep
 from campaigns.maturity.reviews import Action, CampaignReview, DossierReview, Review
-from campaigns.maturity.stage_status import StageStatus
+from campaigns.maturity.stage_status import stage_statuses
 from campaigns.trials.exports.covers import authored_by_campaign, logos_by_campaign
 from campaigns.trials.models import Run
 
@@ -98,8 +98,8 @@ def _open_reviews(
 def _changed_since(signatures: list[ReviewStep]) -> Iterator[WaitingReview]:
     if not signatures:
         return
-    loaded = dossier_rows.load(list({step.device_type for step in signatures}))
-    statuses = {stored.device_type.pk: StageStatus(stored) for stored in loaded}
+    types = {step.device_type for step in signatures}
+    statuses = {status.device_type.pk: status for status in stage_statuses(types)}
     # A run is large, so it is read only where a newer one must be compared with the signed one.
     pairs = ({s.run_id, s.campaign.latest_run_id} for s in signatures if s.campaign)
     compared = [pk for pair in pairs if len(pair) == 2 for pk in pair if pk]

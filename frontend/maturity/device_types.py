@@ -15,8 +15,8 @@ from campaigns.fleet import questions
 from campaigns.fleet import services as fleet
 from campaigns.fleet.forms import QuestioningForm
 from campaigns.fleet.models import DeviceType
-from campaigns.maturity import dossier_rows, limits, overview, permissions
-from campaigns.maturity.stage_status import StageStatus
+from campaigns.maturity import limits, overview, permissions
+from campaigns.maturity.stage_status import StageStatus, stage_statuses
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_in
 from frontend.maturity.entries import FigureCell, cell_of
@@ -64,7 +64,7 @@ def type_list(request: HttpRequest) -> HttpResponse:
     rows = overview.type_rows(user)
     context = {
         "rows": rows,
-        "others": known_types(user).exclude(pk__in=[row.id for row in rows]),
+        "others": known_types(user).exclude(pk__in=[row.status.device_type.pk for row in rows]),
     }
     return render_page(request, "maturity/list.html", context)
 
@@ -108,7 +108,7 @@ def compare(request: HttpRequest) -> HttpResponse:
     readable = list(permissions.dossiers(user_of(request)))
     asked = request.GET.getlist("type")
     chosen = [each for each in readable if not asked or str(each.pk) in asked]
-    statuses = [StageStatus(stored) for stored in dossier_rows.load(chosen[:MOST_COMPARED])]
+    statuses = stage_statuses(chosen[:MOST_COMPARED])
     context = {
         "readable": readable,
         "chosen": [each.device_type.pk for each in statuses],

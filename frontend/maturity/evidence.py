@@ -42,7 +42,7 @@ def evidence(request: HttpRequest, pk: int) -> HttpResponse:
         "lacks_hse": not any(d.kind == Document.Kind.HSE and not d.withdrawn for d in documents),
         "declared": [(row, entries[row.key]) for row in status.stored.declared],
         "changes": [(row, status.assembly.concession(row)) for row in changes],
-        "fits": status.assembly.fits,
+        "fits": status.stored.dossier_fits,
         "rulings": given,
         "withdrawable": withdrawable(
             page.user, [*documents, *status.stored.declared, *changes, *given]

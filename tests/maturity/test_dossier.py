@@ -351,7 +351,7 @@ def test_the_overview_makes_as_many_queries_for_many_types_as_for_one(cast):
         build.sign(cast, cast.device_type)
         with CaptureQueriesContext(connection) as queries:
             rows = overview.type_rows(cast.owner)
-        assert [(row.supported_stage, row.signed_stage) for row in rows] == [(3, 3)] * number
+        assert [(each.supported.stage, each.signed_stage) for each, _ in rows] == [(3, 3)] * number
         cast.device_type = cast.keep(DeviceType, name=f"Type {number}", maker=cast.oem_org)
         cast.unit = cast.keep(Unit, device_type=cast.device_type, serial="1")
         return len(queries)

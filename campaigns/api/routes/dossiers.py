@@ -18,11 +18,11 @@ from campaigns.api.filtering import Filters, containing
 from campaigns.api.typed import OutputType
 from campaigns.api.views import Creatable, M, Removable, Route, Values, file_of
 from campaigns.fleet.models import DeviceType
-from campaigns.maturity import dossier_rows, overview, permissions, plain_data
+from campaigns.maturity import permissions, plain_data
 from campaigns.maturity.models import Inclusion, Share
 from campaigns.maturity.services import evidence
 from campaigns.maturity.services.common import NOT_KEEPER
-from campaigns.maturity.stage_status import StageStatus
+from campaigns.maturity.stage_status import stage_statuses
 from campaigns.trials.exports.dossiers import dossier_download
 from campaigns.trials.models import Campaign
 from kpis.maturity.dossier import DossierRecord
@@ -44,14 +44,14 @@ class DossierPart(Route[M]):
 
 
 class StageSerializer(serializers.Serializer[Any]):
-    id = serializers.IntegerField(help_text="That of the type.")
-    name = serializers.CharField()
-    maker = serializers.CharField()
-    supported_stage = serializers.IntegerField()
+    id = serializers.IntegerField(source="device_type.pk", help_text="That of the type.")
+    name = serializers.CharField(source="device_type.name")
+    maker = serializers.CharField(source="device_type.maker.name")
+    supported_stage = serializers.IntegerField(source="supported.stage")
     signed_stage = serializers.IntegerField(allow_null=True)
     changed_since_signed = serializers.BooleanField()
     next_missing = serializers.CharField()
-    simulated = serializers.BooleanField()
+    simulated = serializers.BooleanField(source="dossier.simulated")
 
 
 class Dossiers(Route[DeviceType]):
@@ -67,7 +67,7 @@ class Dossiers(Route[DeviceType]):
     def list(self, request: Request) -> Response:
         """List the types whose dossiers you may read, each with its stage."""
         types = self.paginate_queryset(self.filter_queryset(self.rows())) or []
-        rows = [overview.type_row(StageStatus(held)) for held in dossier_rows.load([*types])]
+        rows = stage_statuses(types)
         return self.get_paginated_response(self.get_serializer(rows, many=True).data)
 
     @extend_schema(responses={200: DOSSIER.ref})

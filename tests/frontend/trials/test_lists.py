@@ -72,4 +72,4 @@ def test_a_notice_is_counted_until_it_is_read(cast, owner):
 def test_the_home_page_lists_device_types_with_what_each_lacks(cast, owner):
     page = owner.open("/")
     assert f"/types/{cast.device_type.pk}/" in page.links
-    assert type_rows(cast.owner)[0].next_missing in page.text
+    assert type_rows(cast.owner)[0].status.next_missing in page.text
