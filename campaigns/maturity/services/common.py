@@ -24,7 +24,7 @@ NOT_VERIFIER = "Only a verifier who is independent of the maker and of the dossi
 NOT_RECORDER = "Your role in this campaign does not allow this."
 
 
-def _audience(about: DeviceType | Campaign) -> dict[str, Any]:
+def audience(about: DeviceType | Campaign) -> dict[str, Any]:
     """Who sees the audit row."""
     if isinstance(about, DeviceType):
         return {"organisation_id": about.owner_id}
@@ -33,7 +33,7 @@ def _audience(about: DeviceType | Campaign) -> dict[str, Any]:
 
 @transaction.atomic
 def save(row: models.Model, about: DeviceType | Campaign, by: User, reason: str = "") -> None:
-    audit.save(row, by=by, reason=reason, **_audience(about))
+    audit.save(row, by=by, reason=reason, **audience(about))
     if isinstance(about, Campaign):
         campaign_changed.send(Campaign, campaign=about, by=by)
 
@@ -83,9 +83,14 @@ def withdraw(row: Withdrawable, *, by: User, reason: str) -> None:
     row.refresh_from_db()
     if row.withdrawn:
         raise ValidationError("This is withdrawn already.")
+    mark_withdrawn(row, by, reason)
+
+
+def mark_withdrawn(row: Withdrawable, by: User, reason: str) -> None:
+    """The caller has checked the right, and holds a transaction."""
     row.withdrawn_at, row.withdrawn_reason = timezone.now(), reason.strip()
     row.save(update_fields=["withdrawn_at", "withdrawn_reason"])
-    audit.record("withdrew", row, by=by, reason=reason, **_audience(_about(row)))
+    audit.record("withdrew", row, by=by, reason=reason, **audience(_about(row)))
 
 
 def _about(row: Withdrawable) -> DeviceType | Campaign:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import F, Q
-from django.utils import timezone
 
 from campaigns.accounts import audit
 from campaigns.accounts.models import Organisation, User
@@ -15,6 +14,7 @@ from campaigns.fleet.models import DeviceType
 from campaigns.maturity import permissions
 from campaigns.maturity.models import ReviewStep, Ruling, Share
 from campaigns.maturity.reviews import unrevoked
+from campaigns.maturity.services.common import mark_withdrawn
 from campaigns.maturity.services.review import audit_and_notify
 from campaigns.trials import revisions
 from campaigns.trials.models import Campaign, Role, Waiver
@@ -104,18 +104,8 @@ class _Interest:
     def _withdraw_rulings(self) -> None:
         given = Ruling.objects.standing().filter(self._given_by_it("added_by"))
         for ruling in given.filter(device_type=self.device_type):
-            if not (self._keeps or self._supplies(ruling.campaign)):
-                continue
-            ruling.withdrawn_at, ruling.withdrawn_reason = timezone.now(), self.reason
-            ruling.save(update_fields=["withdrawn_at", "withdrawn_reason"])
-            audit.record(
-                "withdrew",
-                ruling,
-                by=self.by,
-                reason=self.reason,
-                organisation_id=None if ruling.campaign_id else self.device_type.owner_id,
-                campaign_id=ruling.campaign_id,
-            )
+            if self._keeps or self._supplies(ruling.campaign):
+                mark_withdrawn(ruling, self.by, self.reason)
 
     def _revoke_waivers(self) -> None:
         as_oem = self.organisation.participations.filter(role=Role.OEM).values("campaign")

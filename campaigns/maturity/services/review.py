@@ -9,7 +9,7 @@ from campaigns.fleet.models import DeviceType
 from campaigns.maturity import permissions
 from campaigns.maturity.models import ReviewStep
 from campaigns.maturity.reviews import Action, CampaignReview, DossierReview, Review
-from campaigns.maturity.services.common import NOT_VERIFIER
+from campaigns.maturity.services.common import NOT_VERIFIER, audience
 from campaigns.maturity.services.evidence import include_if_keeper_acts
 from campaigns.maturity.signed_checks import checks_to_sign
 from campaigns.trials import notices, revisions, runs
@@ -108,25 +108,17 @@ def _own_organisation(review: Review, user: User) -> Organisation | None:
 
 def audit_and_notify(step: ReviewStep, by: User) -> None:
     """Write the audit row and the notices. Neither holds the text: a blind OEM must not read it."""
-    campaign = step.campaign
+    campaign, about = step.campaign, step.campaign or step.device_type
     facts = {"run": step.run_id, "stage": step.stage, "sha256": step.sha256}
-    audit.record(
-        step.get_action_display().lower(),
-        step,
-        by=by,
-        after={name: value for name, value in facts.items() if value},
-        organisation_id=None if campaign else step.device_type.owner_id,
-        campaign_id=step.campaign_id,
-    )
+    after = {name: value for name, value in facts.items() if value}
+    audit.record(step.get_action_display().lower(), step, by=by, after=after, **audience(about))
     if campaign:
         others = notices.members(campaign).exclude(pk=by.pk)
         users = [user for user in others if permissions.may_record(user, campaign)]
     else:
         users = [user for user in _contributors(step.device_type) if user != by]
     news = _NEWS[step.action].format("result" if campaign else "dossier")
-    notices.notify(
-        campaign or step.device_type, users, Notice.Kind.REVIEW, f"{step.user_name} {news}."
-    )
+    notices.notify(about, users, Notice.Kind.REVIEW, f"{step.user_name} {news}.")
 
 
 def _contributors(device_type: DeviceType) -> list[User]:
