@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import cached_property
 
 from django.http import HttpRequest, HttpResponse
-from django.urls import reverse
 
 from campaigns.accounts.audit import require
 from campaigns.analysis.conditions.envelope import Outside
@@ -95,10 +94,6 @@ def _as_signed(trial: TrialPage, review: CampaignReview) -> list[Table]:
     return [replace(table, title="The checks as they were signed", note=note)]
 
 
-def _back(pk: int) -> str:
-    return reverse("trial-checks", args=[pk])
-
-
 def plan(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_deployment(request, pk)
     require(trial.can_edit, NOT_RECORDER)
@@ -110,7 +105,6 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
         title="How the data will be used",
         note="With the type’s stage, this decides the scenario.",
         done="The plan was saved.",
-        back=_back(pk),
     )
 
 
@@ -126,7 +120,6 @@ def incident(request: HttpRequest, pk: int) -> HttpResponse:
         note="It calls for a verification of the unit after the deployment. Lidar swaps and "
         "outages of a week or more are found without being entered here.",
         done="The incident was recorded.",
-        back=_back(pk),
     )
 
 
@@ -141,7 +134,6 @@ def acceptance(request: HttpRequest, pk: int) -> HttpResponse:
         title="Record an acceptance test",
         note="Copy the serial numbers from the equipment: they are checked against the records.",
         done="The test was recorded.",
-        back=_back(pk),
     )
 
 
@@ -158,7 +150,6 @@ def adjustment(request: HttpRequest, pk: int) -> HttpResponse:
         "such as for a vessel. The type’s dossier leaves it out; this deployment’s result stays.",
         action="Adjust it in my name",
         done="The availability was adjusted in your name.",
-        back=_back(pk),
     )
 
 
@@ -174,5 +165,4 @@ def exposure(request: HttpRequest, pk: int) -> HttpResponse:
         note="The Roadmap leaves this to an expert. It decides the risk case.",
         action="Rule in my name",
         done="The ruling was recorded in your name.",
-        back=_back(pk),
     )

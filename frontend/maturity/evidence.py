@@ -52,23 +52,18 @@ def evidence(request: HttpRequest, pk: int) -> HttpResponse:
     return render_page(request, "maturity/evidence.html", context)
 
 
-def _back(page: TypePage) -> str:
-    return reverse("type-evidence", args=[page.device_type.pk])
-
-
 def add_document(request: HttpRequest, pk: int) -> HttpResponse:
     page = open_dossier(request, pk)
     require(page.can_contribute, NOT_KEEPER)
-    return document_view(page, Document(device_type=page.device_type), _back(page))
+    return document_view(page, Document(device_type=page.device_type))
 
 
-def document_view(within: TypePage | TrialPage, document: Document, back: str) -> HttpResponse:
+def document_view(within: TypePage | TrialPage, document: Document) -> HttpResponse:
     request = within.request
     form = forms.DocumentForm(
         posted(request),
         request.FILES or None,
         instance=document,
-        device_type=None if document.campaign else document.device_type,
         initial={"kind": request.GET.get("kind")},
     )
 
@@ -85,7 +80,7 @@ def document_view(within: TypePage | TrialPage, document: Document, back: str) -
         "the verifier does. It can be withdrawn later, but never deleted.",
         action="Add the document",
         done="The document was added.",
-        back=back,
+        tab="trial-review" if document.campaign else "",
     )
 
 
@@ -111,7 +106,6 @@ def declare(request: HttpRequest, pk: int, result_pk: int | None = None) -> Http
         note="For a campaign from before Moorline. Copy each KPI from its report, at the worst "
         "height, month and speed range. A KPI that is left empty is not met.",
         done="The declared result was saved.",
-        back=_back(page),
         prerequisites=missing_choice(
             request,
             form.fields["report"],
@@ -134,7 +128,6 @@ def add_change(request: HttpRequest, pk: int) -> HttpResponse:
         note="Campaigns that run past its date stop counting until a verifier concedes it. "
         "Another lidar model always starts a new type.",
         done="The design change was recorded.",
-        back=_back(page),
     )
 
 
@@ -152,7 +145,6 @@ def concede(request: HttpRequest, pk: int, change_pk: int) -> HttpResponse:
         "verification is negligible. Editing the change afterwards voids the concession.",
         action="Concede it in my name",
         done="The change was conceded in your name.",
-        back=_back(page),
     )
 
 
@@ -160,20 +152,14 @@ def accept_shorter(request: HttpRequest, pk: int) -> HttpResponse:
     page = open_dossier(request, pk)
     require(page.can_review, NOT_VERIFIER)
     form = forms.ShorterForm(posted(request), page.device_type)
-
-    def accept() -> None:
-        key, reason = form.cleaned_data["trial"], form.cleaned_data["reason"]
-        rulings.accept_shorter(page.device_type, key, by=page.user, reason=reason)
-
     return form_view(
         page,
         form,
-        accept,
+        lambda: rulings.accept_shorter(page.device_type, by=page.user, **form.cleaned_data),
         title="Accept a shorter classification trial",
         note="Three months is typical. Say why this trial met a wide enough range of conditions.",
         action="Accept it in my name",
         done="The trial was accepted in your name.",
-        back=_back(page),
     )
 
 
@@ -188,7 +174,6 @@ def swap(request: HttpRequest, pk: int) -> HttpResponse:
         title="Record a lidar swap",
         note="A swap voids the buoy’s verification. During a deployment it calls for another.",
         done="The swap was recorded.",
-        back=_back(page),
         prerequisites=missing_choice(
             request,
             form.fields["lidar"],

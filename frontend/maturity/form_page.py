@@ -7,6 +7,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_in
@@ -24,11 +25,21 @@ def form_view(
     title: str,
     note: str,
     done: str,
-    back: str,
+    tab: str = "",
     action: str = "Save",
     prerequisites: Sequence[Prerequisite] = (),
 ) -> HttpResponse:
-    """Call the service once the form is valid, and show its refusal in the form."""
+    """Call the service once the form is valid, and show its refusal in the form.
+
+    It leads back to the type's Evidence or the campaign's Checks, unless `tab` names another route.
+    """
+    context: dict[str, object]
+    if isinstance(within, TypePage):
+        context = {"page": within, "frame": "maturity/frame.html"}
+        back = reverse(tab or "type-evidence", args=[within.device_type.pk])
+    else:
+        context = {"trial": within}
+        back = reverse(tab or "trial-checks", args=[within.campaign.pk])
     back = return_address(within.request) or back
     locked: Callable[[], AbstractContextManager[None]] = nullcontext
     if isinstance(form, forms.ModelForm) and not form.is_multipart():  # no lock spans file work
@@ -38,10 +49,6 @@ def form_view(
             service()
             messages.success(within.request, done)
             return redirect(back)
-    context = {"form": form, "title": title, "note": note, "action": action, "cancel": back}
-    context |= {"prerequisites": prerequisites}
-    if isinstance(within, TypePage):
-        context |= {"page": within, "frame": "maturity/frame.html"}
-    else:
-        context |= {"trial": within}
+    context |= {"form": form, "title": title, "note": note, "action": action, "cancel": back}
+    context["prerequisites"] = prerequisites
     return render_page(within.request, "framed_form.html", context)

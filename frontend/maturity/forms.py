@@ -45,7 +45,7 @@ class ShareForm(forms.Form):
 
 
 class DocumentForm(forms.ModelForm[Document]):
-    """A new document. With `device_type` it is for the dossier, and otherwise for a campaign."""
+    """A new document. Its `instance` names either the campaign or the type that it is for."""
 
     file = forms.FileField(max_length=255, help_text="It is kept byte for byte, with its SHA-256.")
     field_order = ["file"]
@@ -55,12 +55,12 @@ class DocumentForm(forms.ModelForm[Document]):
         fields = ["kind", "title", "issuer", "issued"]
         widgets = {"issued": DayInput}
 
-    def __init__(self, *args: Any, device_type: DeviceType | None = None, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if device_type is None:
+        if self.instance.campaign:
             kinds = [each for each in Document.Kind.choices if each[0] not in Document.OF_THE_TYPE]
             self.fields["kind"] = forms.ChoiceField(choices=[("", "---------"), *kinds])
-        elif campaigns := evidence.coverable(stage_status_of(device_type)):
+        elif campaigns := evidence.coverable(stage_status_of(self.instance.device_type)):
             self.fields["covers"] = forms.MultipleChoiceField(
                 label="Campaigns that it speaks for",
                 choices=list(campaigns.items()),

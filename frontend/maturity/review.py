@@ -6,7 +6,6 @@ from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import reverse
 
 from campaigns.accounts.audit import require
 from campaigns.fleet.services import INDEPENDENCE_UNKNOWN, is_unnamed
@@ -26,20 +25,14 @@ from frontend.pages import download, posted, render_page, user_of
 from frontend.trials.frame import TrialPage, open_trial
 from frontend.trials.remedies import cautions
 
-_BUTTONS: dict[str, tuple[str, str]] = {
-    Action.SIGN: ("Sign in my name", "primary"),
-    Action.SUBMIT: ("Submit for review", "primary"),
-    Action.COMMENT: ("Comment", ""),
-    Action.RETURN: ("Return unsigned", ""),
-    Action.REVOKE: ("Revoke the signature", "danger"),
+_BUTTONS: dict[str, tuple[str, str, str]] = {
+    Action.SIGN: ("Sign in my name", "primary", "It is signed in your name."),
+    Action.SUBMIT: ("Submit for review", "primary", "It is submitted for review."),
+    Action.COMMENT: ("Comment", "", "Your comment was added."),
+    Action.RETURN: ("Return unsigned", "", "It was returned unsigned."),
+    Action.REVOKE: ("Revoke the signature", "danger", "The signature was revoked."),
 }
-_DONE: dict[str, str] = {
-    Action.SIGN: "It is signed in your name.",
-    Action.SUBMIT: "It is submitted for review.",
-    Action.COMMENT: "Your comment was added.",
-    Action.RETURN: "It was returned unsigned.",
-    Action.REVOKE: "The signature was revoked.",
-}
+"""Each step's label, its look, and the message once it is taken."""
 
 
 def held_back(trial: TrialPage) -> HttpResponse:
@@ -100,14 +93,14 @@ def _review_page(
                 raise ValidationError(CHANGED_MEANWHILE)
             subject = review.campaign or review.device_type
             take_step(subject, action, by=user, text=form.cleaned_data["text"], seen=seen)
-            messages.success(request, _DONE[action])
+            messages.success(request, _BUTTONS[action][-1])
             return redirect(request.path)
     actions = review.actions(user)
     context |= {
         "review": review,
         "steps": review.steps_for(user),
         "form": form,
-        "buttons": [(action, *look) for action, look in _BUTTONS.items() if action in actions],
+        "buttons": [(action, *each[:2]) for action, each in _BUTTONS.items() if action in actions],
         "follows_discussion": review.campaign or review.may_take_part(user),
     }
     return render_page(request, template, context)
@@ -123,5 +116,4 @@ def snapshot(request: HttpRequest, pk: int) -> HttpResponse:
 def add_document(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
     require(permissions.may_record(trial.user, trial.campaign), NOT_RECORDER)
-    back = reverse("trial-review", args=[pk])
-    return document_view(trial, Document(campaign=trial.campaign), back)
+    return document_view(trial, Document(campaign=trial.campaign))

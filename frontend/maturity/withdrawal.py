@@ -6,7 +6,6 @@ from typing import Any
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import reverse
 
 from campaigns.accounts.audit import require
 from campaigns.accounts.models import User
@@ -16,9 +15,9 @@ from campaigns.maturity.models import Document
 from campaigns.maturity.services import common
 from frontend.maturity.form_page import form_view
 from frontend.maturity.forms import ReasonForm
-from frontend.maturity.frame import TypePage, open_dossier
+from frontend.maturity.frame import open_dossier
 from frontend.pages import posted, user_of
-from frontend.trials.frame import TrialPage, open_trial
+from frontend.trials.frame import open_trial
 
 KINDS: dict[str, Callable[[User], QuerySet[Any]]] = {
     "document": visibility.documents,
@@ -34,22 +33,15 @@ def withdraw(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     user = user_of(request)
     row = get_object_or_404(KINDS[kind](user), pk=pk)
     require(common.may_withdraw(user, row), "You may not withdraw this.")
-    within: TypePage | TrialPage
-    if campaign_id := getattr(row, "campaign_id", None):
-        within = open_trial(request, campaign_id)
-        route = "trial-review" if isinstance(row, Document) else "trial-checks"
-        back = reverse(route, args=[campaign_id])
-    else:
-        within = open_dossier(request, row.device_type_id)
-        back = reverse("type-evidence", args=[row.device_type_id])
+    trial_id = getattr(row, "campaign_id", None)
     form = ReasonForm(posted(request))
     return form_view(
-        within,
+        open_trial(request, trial_id) if trial_id else open_dossier(request, row.device_type_id),
         form,
         lambda: common.withdraw(row, by=user, **form.cleaned_data),
         title=f"Withdraw “{row}”",
         note="It stops counting for good, and stays on view with your reason.",
         action="Withdraw it",
         done=f"The {row._meta.verbose_name} was withdrawn.",
-        back=back,
+        tab="trial-review" if trial_id and isinstance(row, Document) else "",
     )

@@ -49,15 +49,15 @@ def shorter_trials(device_type: DeviceType) -> list[Evidence]:
     ]
 
 
-def accept_shorter(device_type: DeviceType, key: str, *, by: User, reason: str) -> Ruling:
-    """Find that a classification trial met enough conditions in under three months."""
+def accept_shorter(device_type: DeviceType, trial: str, *, by: User, reason: str) -> Ruling:
+    """Find that the classification trial with this key met enough conditions in under 3 months."""
     organisation = _reviewer(by, device_type)
-    trial = next((each for each in shorter_trials(device_type) if each.key == key), None)
-    if trial is None:
+    found = next((each for each in shorter_trials(device_type) if each.key == trial), None)
+    if found is None:
         raise ValidationError({"trial": "Choose a finished classification trial under 3 months."})
-    facts = period_facts(trial)
+    facts = period_facts(found)
     subject = "{}, {} to {}".format(*facts)
-    ruling = Ruling(kind=Ruling.Kind.SHORTER, trial=key, subject=subject, facts=facts)
+    ruling = Ruling(kind=Ruling.Kind.SHORTER, trial=trial, subject=subject, facts=facts)
     return _give(ruling, device_type, organisation, by, reason)
 
 
