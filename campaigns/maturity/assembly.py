@@ -57,10 +57,7 @@ class Assembly:
     @cached_property
     def dossier(self) -> Dossier:
         """A blind trial is listed without anything that is made from its data."""
-        campaigns = (
-            *self._analysed(),
-            *(self._declared(result) for result in self.stored.declared),
-        )
+        campaigns = (*self._analysed(), *map(self._declared, self.stored.declared))
         kinds = {document.kind for document in self._documents}
         reported, found = Document.Kind.CLASSIFICATION in kinds, self.found_consistent
         return Dossier(
@@ -74,13 +71,11 @@ class Assembly:
         by_files: dict[str, list[Evidence]] = {}
         for row in self._rows:
             own = _without_figures(row, BLIND) if row.blind else self.campaign(row)
-            if (
-                not own.barred
-                and (digest := self.stored.digest(row))
-                and digest.device_files_sha256
-            ):
+            digest = None if own.barred else self.stored.digest(row)
+            if digest and digest.device_files_sha256:
                 alike = by_files.setdefault(digest.device_files_sha256, [])
-                if first := next((each for each in alike if _is_copy(own, each)), None):
+                elsewhere = (each for each in alike if each.station != own.station)
+                if first := next(filter(own.overlaps, elsewhere), None):
                     cause = f"it has the device files of {first.name}, under another unit or site"
                     own = replace(own, barred=cause, meets="none")
                 else:
@@ -293,12 +288,6 @@ def counts_for(document: Document, campaign: Evidence) -> bool:
 def period_facts(evidence: Evidence) -> list[str]:
     """What a shorter trial is accepted as. Other dates void the ruling."""
     return [evidence.unit, f"{evidence.start:%Y-%m-%d}", f"{evidence.end:%Y-%m-%d}"]
-
-
-def _is_copy(later: Evidence, first: Evidence) -> bool:
-    """Whether two campaigns with the same files claim one time for two units or sites."""
-    elsewhere = (later.unit_key, later.site_key) != (first.unit_key, first.site_key)
-    return elsewhere and later.start < first.end and first.start < later.end
 
 
 def _without_figures(row: CampaignRow, barred: str) -> Evidence:

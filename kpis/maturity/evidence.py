@@ -74,12 +74,25 @@ class Evidence:
         return not TRIAL_PURPOSES.isdisjoint(self.purposes)
 
     @property
+    def is_passed_trial(self) -> bool:
+        """Whether it is a finished trial that meets Stage 2."""
+        return self.is_trial and not self.barred and self.reaches("stage2")
+
+    @property
     def unit_key(self) -> str:
         return name_key(self.unit)
 
     @property
     def site_key(self) -> str:
         return name_key(self.site)
+
+    @property
+    def station(self) -> tuple[str, str]:
+        """Its unit at its site."""
+        return self.unit_key, self.site_key
+
+    def overlaps(self, other: "Evidence") -> bool:
+        return self.start < other.end and other.start < self.end
 
 
 @dataclass(frozen=True)
@@ -112,7 +125,7 @@ def proved(campaigns: Iterable[Evidence]) -> Envelope:
     """
     envelope: Envelope = {}
     for trial in campaigns:
-        if trial.is_trial and not trial.barred and trial.reaches("stage2"):
+        if trial.is_passed_trial:
             for name, met in trial.envelope.items():
                 known = envelope.get(name, met)
                 low = 0.0 if name in SEVERITIES else min(known.low, met.low)

@@ -8,11 +8,13 @@ and a stay counts once, so that a campaign entered twice proves no more than it 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 from kpis.maturity.evidence import Evidence
 from kpis.maturity.places import CLASSIFICATION, COMMERCIAL, FURTHER, LONG, TYPE
 
 Group = tuple[Evidence, ...]
+_unit, _site = attrgetter("unit_key"), attrgetter("site_key")
 
 
 @dataclass(frozen=True)
@@ -50,10 +52,9 @@ def overlapping_groups(campaigns: Iterable[Evidence]) -> list[list[Evidence]]:
     found: list[list[Evidence]] = []
     latest: dict[tuple[str, str], list[Evidence]] = {}
     for campaign in _by_date(campaigns):
-        station = (campaign.unit_key, campaign.site_key)
-        stay = latest.get(station)
+        stay = latest.get(campaign.station)
         if stay is None or campaign.start >= max(earlier.end for earlier in stay):
-            stay = latest[station] = []
+            stay = latest[campaign.station] = []
             found.append(stay)
         stay.append(campaign)
     return found
@@ -139,11 +140,3 @@ def _lacking(campaigns: Group) -> int:
 
 def _by_date(campaigns: Iterable[Evidence]) -> Group:
     return tuple(sorted(campaigns, key=lambda campaign: (campaign.start, campaign.key)))
-
-
-def _unit(campaign: Evidence) -> str:
-    return campaign.unit_key
-
-
-def _site(campaign: Evidence) -> str:
-    return campaign.site_key

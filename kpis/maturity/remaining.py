@@ -48,7 +48,7 @@ def _papers(trial: Evidence) -> Iterator[str]:
 def _trials(placing: Placing, classified: list[Evidence]) -> Iterator[str]:
     spread = _missing_spread(placing.classification)
     # Given two stations, one more trial can always supply both pairs.
-    stations = {(trial.unit_key, trial.site_key) for trial in classified}
+    stations = {trial.station for trial in classified}
     for_spread = max(1, CLASSIFICATION.need - len(stations)) if spread else 0
     classification = max(CLASSIFICATION.need - len(placing.classification), for_spread)
     open_places = ["long"] * (LONG.need - len(placing.long))

@@ -221,7 +221,7 @@ def _two_sites_warnings(campaigns: Group) -> tuple[str, ...]:
         f"{a.unit} is at two sites at once, in {a.name} and {b.name}: check their dates and sites."
         for same_unit in by_unit.values()
         for a, b in combinations(same_unit, 2)
-        if a.start < b.end and b.start < a.end and a.site_key != b.site_key
+        if a.overlaps(b) and a.site_key != b.site_key
     )
 
 
@@ -242,8 +242,7 @@ def _split_campaign_warnings(placing: Placing) -> Iterable[str]:
     """Warn of campaigns that may be one campaign, entered in pieces to fill several places."""
     for group in ((*placing.long, *placing.further), placing.classification, placing.commercial):
         for a, b in permutations(group, 2):
-            same = (a.unit_key, a.site_key) == (b.unit_key, b.site_key)
-            if same and a.end <= b.start <= a.end + DAY:
+            if a.station == b.station and a.end <= b.start <= a.end + DAY:
                 yield (
                     f"{b.name} begins as {a.name} ends, with the same unit at the same site. Both "
                     "count; if they are one campaign, enter it once."

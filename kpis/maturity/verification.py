@@ -43,25 +43,13 @@ def long_outages(spans: Iterable[Span]) -> list[Span]:
     return [(start, end) for start, end in joined if end - start >= LONG_OUTAGE]
 
 
-def passed(unit_trials: Iterable[Evidence]) -> list[Evidence]:
-    """The finished trials that meet Stage 2, in the order in which they ended."""
-    good = (t for t in unit_trials if t.is_trial and not t.barred and t.reaches("stage2"))
-    return sorted(good, key=lambda trial: trial.end)
-
-
 def pre_deployment(
     deployment: Evidence, unit_trials: Iterable[Evidence], *, with_mast: bool = False
 ) -> Evidence | None:
     """The unit's last verification before the deployment, or one on site beside its mast."""
-    trials = passed(unit_trials)
-    on_site = [
-        trial
-        for trial in trials
-        if with_mast
-        and trial.site_key == deployment.site_key
-        and trial.start < deployment.end
-        and trial.end > deployment.start
-    ]
+    trials = sorted((t for t in unit_trials if t.is_passed_trial), key=lambda trial: trial.end)
+    at_site = (trial for trial in trials if trial.site_key == deployment.site_key)
+    on_site = [trial for trial in at_site if with_mast and trial.overlaps(deployment)]
     before = [trial for trial in trials if trial.end <= deployment.start]
     return on_site[0] if on_site else before[-1] if before else None
 
