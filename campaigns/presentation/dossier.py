@@ -19,6 +19,7 @@ from kpis.catalogue import KPIS
 from kpis.criteria import STAGES
 from kpis.maturity.dossier import Paper
 from kpis.maturity.evidence import PURPOSES, Evidence, Meets, proved
+from kpis.maturity.stages import Requirement
 from uncertainty.sensitivity.variables import SEA_VARIABLES, VARIABLES
 
 _CAMPAIGN = Column("Campaign")
@@ -50,6 +51,12 @@ def worst_figure(campaign: Evidence, kpi: str) -> Cell:
     stage2, stage3 = (KPIS[kpi].meets(limit, value) for limit in limits)
     bounds = KPIS[kpi].bounds(*limits)
     return Judged(value, "pass" if stage3 else "partial" if stage2 else "fail", bounds)
+
+
+def standing(requirement: Requirement) -> tuple[str, Judged]:
+    """How far a requirement is met: a count such as `1 of 3`, and a word."""
+    word = Judged("Met", "pass") if requirement.met else Judged("Missing", "open")
+    return f"{requirement.have} of {requirement.need}", word
 
 
 def campaign_list(campaigns: Sequence[Evidence]) -> Table:

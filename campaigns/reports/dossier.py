@@ -12,7 +12,6 @@ from campaigns.presentation.blocks import (
     Cell,
     Column,
     Facts,
-    Judged,
     Mark,
     Section,
     Table,
@@ -94,16 +93,9 @@ def _levels(record: DossierRecord) -> Iterator[tuple[str, str, Mark]]:
 
 
 def _requirements(judgement: Judgement) -> Table:
-    columns = [
-        Column("Stage"),
-        Column("Requirement"),
-        Column("Have"),
-        Column("Need"),
-        Column("Met"),
-    ]
+    columns = [Column("Stage"), Column("Requirement"), Column("So far"), Column("State")]
     rows: list[list[Cell]] = [
-        [r.stage, r.title, r.have, r.need, Judged("yes", "pass") if r.met else Judged("no", "open")]
-        for r in judgement.requirements
+        [each.stage, each.title, *dossier.standing(each)] for each in judgement.requirements
     ]
     return Table("Requirements", columns, rows)
 

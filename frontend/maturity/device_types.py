@@ -1,4 +1,4 @@
-"""The list of device types, types side by side, and a type's particulars."""
+"""The list of device types, and a type's particulars."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -15,19 +15,12 @@ from campaigns.fleet import questions
 from campaigns.fleet import services as fleet
 from campaigns.fleet.forms import QuestioningForm
 from campaigns.fleet.models import DeviceType
-from campaigns.maturity import limits, overview, permissions
-from campaigns.maturity.stage_status import StageStatus, stage_statuses
+from campaigns.maturity import overview
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_in
-from frontend.maturity.entries import FigureCell, cell_of
 from frontend.maturity.frame import known_types, open_type
 from frontend.pages import posted, render_page, user_of
 from frontend.prerequisites import return_address
-from kpis.catalogue import KPIS
-from kpis.maturity.evidence import proved
-from uncertainty.sensitivity.variables import SEA_VARIABLES, VARIABLES
-
-MOST_COMPARED = 6
 
 
 class TypeForm(QuestioningForm, forms.ModelForm[DeviceType]):
@@ -102,33 +95,3 @@ def _saved(request: HttpRequest, form: TypeForm) -> HttpResponse | None:
             summary = reverse("type-summary", args=[form.instance.pk])
             return redirect(return_address(request) or summary)
     return None
-
-
-def compare(request: HttpRequest) -> HttpResponse:
-    readable = list(permissions.dossiers(user_of(request)))
-    asked = request.GET.getlist("type")
-    chosen = [each for each in readable if not asked or str(each.pk) in asked]
-    statuses = stage_statuses(chosen[:MOST_COMPARED])
-    context = {
-        "readable": readable,
-        "chosen": [each.device_type.pk for each in statuses],
-        "left_out": len(chosen) - len(statuses),
-        "statuses": statuses,
-        "requirements": list(zip(*(s.progress.requirements for s in statuses), strict=True)),
-        "kpis": list(_type_trial_rows(statuses)),
-        "seas": list(_sea_rows(statuses)),
-    }
-    return render_page(request, "maturity/compare.html", context)
-
-
-def _type_trial_rows(statuses: list[StageStatus]) -> Iterator[tuple[str, list[FigureCell]]]:
-    trials = [status.type_trial for status in statuses]
-    for kpi in limits.KPI_NAMES if any(trials) else ():
-        yield KPIS[kpi].label, [cell_of(t, kpi) if t else FigureCell() for t in trials]
-
-
-def _sea_rows(statuses: list[StageStatus]) -> Iterator[tuple[object, list[object]]]:
-    envelopes = [proved(status.dossier.campaigns) for status in statuses]
-    for name in SEA_VARIABLES:
-        if any(name in envelope for envelope in envelopes):
-            yield VARIABLES[name], [envelope.get(name) for envelope in envelopes]

@@ -61,6 +61,7 @@ def _row(
     listed = requirement.filled_by if requirement.name in PLACES else ()
     return {
         "requirement": requirement,
+        "standing": tables.standing(requirement),
         "filled": [entries[key] for key in listed],
         "documents": status.documents_for(requirement),
         "misses": [(entries[miss.key], miss.why) for miss in requirement.near_misses],

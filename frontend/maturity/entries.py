@@ -7,13 +7,11 @@ from django.urls import reverse
 
 from campaigns.maturity import visibility
 from campaigns.maturity.models import campaign_key
-from campaigns.presentation.blocks import Judged, text_of
-from campaigns.presentation.dossier import stage_met, worst_figure
+from campaigns.presentation.blocks import Judged
+from campaigns.presentation.dossier import stage_met
 from frontend.maturity.frame import TypePage
-from kpis.catalogue import KPIS
 from kpis.maturity.evidence import PURPOSES, Evidence
 
-_LOOKS = {"pass": ("pass", "Stage 3"), "partial": ("warn", "Stage 2"), "fail": ("fail", "Neither")}
 PLACES = {
     "type_trial": "Type trial",
     "long_trials": "Long trial",
@@ -22,13 +20,6 @@ PLACES = {
     "commercial_deployments": "Deployment",
 }
 _MOST_TICKS = 8
-
-
-@dataclass(frozen=True)
-class FigureCell:
-    text: str = "–"
-    look: str = ""
-    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -50,15 +41,6 @@ class DossierEntry:
     @property
     def meets(self) -> Judged:
         return stage_met(self.evidence)
-
-
-def cell_of(evidence: Evidence, kpi: str) -> FigureCell:
-    """A campaign's worst figure for Compare, where each row has its own unit and decimals."""
-    figure, about = worst_figure(evidence, kpi), KPIS[kpi]
-    if not isinstance(figure, Judged):
-        return FigureCell()
-    text = text_of(figure, about.digits) + about.suffix.replace(" ", "\u00a0")
-    return FigureCell(text, *_LOOKS[figure.state])
 
 
 def entries_of(page: TypePage) -> dict[str, DossierEntry]:

@@ -4,6 +4,7 @@ from django.urls import include, path
 
 from frontend.accounts.first_run import needs_organisation
 from frontend.maturity import checks, device_types, dossier, evidence, review, sharing, withdrawal
+from frontend.maturity.compare import compare
 from frontend.navigation import Link, Tab
 
 _type = [
@@ -36,7 +37,7 @@ _trial = [
 urlpatterns = [
     path("types/", device_types.type_list, name="types"),
     path("types/new/", needs_organisation(device_types.new), name="types-new"),
-    path("types/compare/", device_types.compare, name="types-compare"),
+    path("types/compare/", compare, name="types-compare"),
     path("types/<int:pk>/", include(_type)),
     path("trials/<int:pk>/", include(_trial)),
     path("evidence/document/<int:pk>/file/", evidence.download, name="evidence-file"),
