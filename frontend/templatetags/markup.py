@@ -74,13 +74,15 @@ def form_card(
     cancel: str = "",
     look: str = "",
     confirm: str = "",
+    action: str = "",
     id: str = "",
 ) -> str:
-    """A card that is posted to its own page. `submit` labels its button, if the content has none.
+    """A card that is posted to `action`, or else to its own page.
 
-    `cancel` is the address to go back to, and `confirm` a question to ask before it is sent.
+    `submit` labels its button, if the content has none. `cancel` is the address to go back to, and
+    `confirm` a question to ask before it is sent.
     """
-    given = {"class": f"card {look}".strip(), "id": id, "data-confirm": confirm}
+    given = {"class": f"card {look}".strip(), "action": action, "id": id, "data-confirm": confirm}
     if 'type="file"' in content:
         given["enctype"] = "multipart/form-data"
     attributes = flatatt({name: value for name, value in given.items() if value})
@@ -137,6 +139,14 @@ def row_button(label: str, row: object, *, name: str, value: object, look: str =
     """The button of one row of a table."""
     button = '<button class="{}" name="{}" value="{}">{}</button>'
     return format_html(button, f"button small {look}".strip(), name, value, about(label, row))
+
+
+@register.simple_block_tag
+def asking_button(content: str, label: str, *, name: str, value: object, look: str = "") -> str:
+    """A small button that acts only once the question in its content is answered with yes."""
+    button = '<button class="{}" name="{}" value="{}" data-confirm="{}">{}</button>'
+    question = SafeString(" ".join(content.split()))
+    return format_html(button, f"button small {look}".strip(), name, value, question, label)
 
 
 @register.filter
