@@ -11,8 +11,8 @@ from django.views.decorators.cache import never_cache
 from campaigns.accounts.models import Token, User
 from campaigns.accounts.tokens import issue_token, revoke_token
 from campaigns.trials.models import Campaign
+from frontend.forms.choices import offer
 from frontend.forms.errors import shown_in
-from frontend.forms.fields import offer
 from frontend.pages import chosen_row, page_of, posted, redirect_saying, render_page, user_of
 
 

@@ -11,9 +11,9 @@ from campaigns.presentation import sister as topic
 from campaigns.trials import permissions
 from campaigns.trials.models import Campaign
 from campaigns.trials.services import chain, sisters
+from frontend.forms.choices import offer
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_in
-from frontend.forms.fields import offer
 from frontend.pages import posted, redirect_saying
 from frontend.trials.frame import TrialPage, open_deployment, traced_subject
 

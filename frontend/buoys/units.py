@@ -15,9 +15,10 @@ from campaigns.presentation import units as topic
 from campaigns.trials.models import Campaign, UnitPeriod
 from campaigns.trials.services import chain
 from campaigns.trials.services import units as services
+from frontend.forms.choices import offer
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_as_message, shown_in
-from frontend.forms.fields import MomentField, offer
+from frontend.forms.fields import MomentField
 from frontend.pages import posted, redirect_saying
 from frontend.trials.frame import TrialPage, open_deployment, traced_subject
 

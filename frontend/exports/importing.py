@@ -15,8 +15,8 @@ from campaigns.trials.exports import import_job
 from campaigns.trials.exports.imports import import_bundle
 from campaigns.trials.models import Campaign
 from campaigns.trials.services.importing import MAKER_UNNAMED, Names
+from frontend.forms.choices import offer
 from frontend.forms.errors import shown_in
-from frontend.forms.fields import offer
 from frontend.pages import posted, render_page, row_id, user_of
 
 _IMPORTED_IN_A_REQUEST_BYTES = 2**19

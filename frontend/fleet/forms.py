@@ -1,39 +1,19 @@
 """Forms for the fleet's records. Each offers only what its user may see."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 from django import forms
 
-from campaigns.accounts.models import Organisation, User
+from campaigns.accounts.models import User
 from campaigns.analysis.task43.certificate import read_certificate
 from campaigns.analysis.uncertainty.wording import certificate_citation
 from campaigns.errors import InputError
 from campaigns.fleet import questions
-from campaigns.fleet.forms import QuestioningForm, label_with_keeper
-from campaigns.fleet.models import DeviceType, Obstacle, Reference, Sensor, Site, Unit
-from frontend.forms.fields import OriginalField, offer
-
-
-def offer_records(form: forms.BaseForm, user: User, stored: Any = None) -> None:
-    """Fill each field that chooses an owner or a record of the fleet with what the user may see.
-
-    Equipment and places that the `stored` row points to stay on offer.
-    """
-    visible: dict[str, Any] = {
-        "owner": Organisation.objects.of(user),
-        "device_type": DeviceType.objects.visible_to(user).select_related("owner"),
-        "unit": Unit.objects.visible_to(user).select_related("device_type", "owner"),
-        "site": Site.objects.visible_to(user),
-        "reference": Reference.objects.visible_to(user),
-    }
-    for name in visible.keys() & form.fields.keys():
-        rows = visible[name]
-        if stored and name != "owner":
-            rows |= rows.model.objects.filter(pk=getattr(stored, f"{name}_id") or 0)
-        label = partial(label_with_keeper, user=user) if name in ("device_type", "unit") else None
-        offer(form.fields[name], rows, label)
+from campaigns.fleet.forms import QuestioningForm
+from campaigns.fleet.models import Obstacle, Reference, Sensor, Site, Unit
+from frontend.forms.choices import offer_records
+from frontend.forms.fields import OriginalField
 
 
 class RecordForm(forms.ModelForm[Any]):

@@ -1,12 +1,10 @@
-"""Form fields for moments, days, lists, sectors, files and pasted tables, and their choices."""
+"""Form fields for moments, days, lists, sectors, files and pasted tables."""
 
 import re
-from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
 from django import forms
-from django.db.models import QuerySet
 
 from campaigns.readers.files.originals import Original, from_bytes
 
@@ -98,19 +96,6 @@ class OriginalField(forms.FileField):
         if file and file.size > self.MAX_MB * 2**20:
             raise forms.ValidationError(f"This file is over {self.MAX_MB} MB. Is it the right one?")
         return from_bytes(file.name, file.read()) if file else None
-
-
-def offer(field: Any, choices: Any, label: Callable[[Any], str] | None = None) -> None:
-    """Give a field the choices of this request: pairs of value and text, or else rows.
-
-    `label` makes the text of a row.
-    """
-    if isinstance(choices, QuerySet):
-        field.queryset = choices
-    else:
-        field.choices = choices
-    if label:
-        field.label_from_instance = label
 
 
 def sheet_field(label: str, help_text: str) -> forms.CharField:

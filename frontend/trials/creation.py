@@ -15,7 +15,7 @@ from campaigns.fleet.forms import QuestioningForm
 from campaigns.fleet.models import DeviceType, Reference, Site, Unit
 from campaigns.trials.models import Campaign
 from campaigns.trials.services.campaigns import create_campaign
-from frontend.fleet.forms import offer_records
+from frontend.forms.choices import offer_records
 from frontend.forms.errors import shown_in
 from frontend.pages import posted, render_page, user_of
 from frontend.trials.particulars import ParticularsForm

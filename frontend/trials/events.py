@@ -14,9 +14,10 @@ from campaigns.analysis.wording import count_text
 from campaigns.trials import permissions
 from campaigns.trials.models import Event
 from campaigns.trials.services import events as services
+from frontend.forms.choices import offer
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_as_message, shown_in
-from frontend.forms.fields import ListField, MomentField, OriginalField, offer
+from frontend.forms.fields import ListField, MomentField, OriginalField
 from frontend.forms.words import READING
 from frontend.pages import page_of, posted, redirect_saying
 from frontend.trials.frame import TrialPage, open_trial

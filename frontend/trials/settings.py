@@ -14,8 +14,8 @@ from campaigns.fleet.models import Reference, Site, Unit
 from campaigns.submissions.merging import Replaced
 from campaigns.trials import permissions
 from campaigns.trials.services import campaigns
-from frontend.fleet.forms import offer_records
 from frontend.forms import words
+from frontend.forms.choices import offer_records
 from frontend.forms.edit import Edit
 from frontend.forms.editor import Editor, Section
 from frontend.forms.errors import shown_as_message, shown_in

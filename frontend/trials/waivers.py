@@ -9,8 +9,8 @@ from django.http import HttpRequest, HttpResponse
 from campaigns.trials import permissions
 from campaigns.trials.models import Waiver
 from campaigns.trials.services.waivers import grant_waiver, revoke_waiver
+from frontend.forms.choices import offer
 from frontend.forms.errors import shown_in
-from frontend.forms.fields import offer
 from frontend.pages import chosen_row, posted, redirect_saying
 from frontend.trials.frame import TrialPage, open_trial
 
