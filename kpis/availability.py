@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from kpis.arrays import BoolArray, IntArray
 from kpis.criteria import Limit
 
 SLOT_S = 600
@@ -38,6 +39,12 @@ def calendar_months(first: int, stop: int) -> list[tuple[int, int]]:
     months = np.arange(*(ends + np.timedelta64(1, "M")))
     turns = months.astype("datetime64[s]").astype(np.int64) // SLOT_S
     return list(pairwise([first, *turns.tolist(), stop]))
+
+
+def stretches(marked: BoolArray, shortest: int = 1) -> IntArray:
+    """Each unbroken stretch of `shortest` or more marked records, as a row `[first, stop)`."""
+    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
+    return edges[edges[:, 1] - edges[:, 0] >= shortest]
 
 
 @dataclass(frozen=True)

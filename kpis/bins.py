@@ -41,8 +41,7 @@ def bin_counts(index: IntArray, size: int) -> IntArray:
 
 def bin_means(index: IntArray, values: FloatArray, counts: IntArray) -> FloatArray:
     """The mean of finite values in each bin, in their unit; NaN in an empty bin."""
-    totals = np.bincount(index, weights=values, minlength=counts.size)[: counts.size]
-    return ratio(totals.astype(np.float64), counts.astype(np.float64))
+    return ratio(np.bincount(index, values, counts.size)[: counts.size], counts)
 
 
 def bin_extremes(
@@ -67,4 +66,4 @@ def bin_stds(
     """
     spread = values - np.append(means, 0.0).take(index, mode="clip")
     squares = np.bincount(index, weights=spread * spread, minlength=counts.size)[: counts.size]
-    return np.sqrt(ratio(squares.astype(np.float64), counts.astype(np.float64) - 1))
+    return np.sqrt(ratio(squares, counts - 1))

@@ -15,6 +15,7 @@ from kpis.arrays import BoolArray, FloatArray, IntArray
 from kpis.availability import SLOTS_PER_DAY, SLOTS_PER_HOUR
 from kpis.conditions import sector_of
 from kpis.fits import ratio
+from kpis.turbulence.errors import QUANTILE_90
 
 SECTORS = 12
 DAYS_IN_MONTH = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -22,7 +23,6 @@ DAYS_IN_MONTH = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 LAPSE_K_PER_M = 0.0065
 
 _DENSITY_EXPONENT = 9.80665 / (287.05 * LAPSE_K_PER_M) - 1
-_QUANTILE_90 = 1.28
 _HIGHEST_BIN = 199
 _SHAPES = (0.2, 50.0)
 
@@ -68,14 +68,14 @@ class ClimateTable:
         Representative TI is the mean plus 1.28 standard deviations. Source: Fugro (2023), 1.1.
         """
         n = self.ti_counts.sum(axis=1)
-        mean = ratio(self.ti_sums.sum(axis=1), n.astype(np.float64))
+        mean = ratio(self.ti_sums.sum(axis=1), n)
         squares = np.maximum(self.ti_squares.sum(axis=1) - n * mean * mean, 0)
-        return n, mean, mean + _QUANTILE_90 * np.sqrt(ratio(squares, n - 1.0))
+        return n, mean, mean + QUANTILE_90 * np.sqrt(ratio(squares, n - 1.0))
 
     def ti_by_sector(self, from_ms: int) -> FloatArray:
         """The mean TI [-] in each column, of the records from this speed up."""
         n = self.ti_counts[from_ms:].sum(axis=0)
-        return ratio(self.ti_sums[from_ms:].sum(axis=0), n.astype(np.float64))
+        return ratio(self.ti_sums[from_ms:].sum(axis=0), n)
 
 
 def frequency_table(speed: FloatArray, direction: FloatArray) -> IntArray:
@@ -103,8 +103,7 @@ def hourly_totals(
 def means_by_hour(counts: FloatArray, sums: FloatArray, first: int) -> FloatArray:
     """The mean speed in each hour of the day (UTC), from `hourly_totals`."""
     hour = (first // SLOTS_PER_HOUR + np.arange(counts.size)) % 24
-    total, records = (np.bincount(hour, each, 24).astype(np.float64) for each in (sums, counts))
-    return ratio(total, records)
+    return ratio(np.bincount(hour, sums, 24), np.bincount(hour, counts, 24))
 
 
 def weibull_fit(speed: FloatArray) -> tuple[float, float]:

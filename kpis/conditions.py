@@ -40,12 +40,16 @@ def veer(lower_deg: FloatArray, upper_deg: FloatArray, rise_m: float) -> FloatAr
 
 
 def air_density(
-    temperature_c: FloatArray, pressure_hpa: FloatArray, humidity_pct: FloatArray | float
+    temperature_c: FloatArray, pressure_hpa: FloatArray, humidity_pct: FloatArray | None
 ) -> FloatArray:
-    """The density of moist air [kg/m³], with dry air and water vapour as ideal gases."""
+    """The density of moist air [kg/m³], with dry air and water vapour as ideal gases.
+
+    A missing humidity is taken as 50 %.
+    """
+    humidity = np.nan_to_num(np.nan if humidity_pct is None else humidity_pct, nan=50.0)
     kelvin = temperature_c + 273.15
     with np.errstate(over="ignore", invalid="ignore"):
-        vapour_pa = humidity_pct / 100 * 0.0000205 * np.exp(0.0631846 * kelvin)
+        vapour_pa = humidity / 100 * 0.0000205 * np.exp(0.0631846 * kelvin)
         return ratio(
             (100 * pressure_hpa - vapour_pa) / _DRY_AIR + vapour_pa / _WATER_VAPOUR, kelvin
         )

@@ -16,7 +16,7 @@ def wrap(degrees: FloatArray) -> FloatArray:
     return np.mod(np.round(degrees, 9), 360.0)
 
 
-def difference(device: FloatArray, reference: FloatArray) -> FloatArray:
+def difference(device: FloatArray, reference: FloatArray | float) -> FloatArray:
     """Device minus reference direction [°], the short way round: in [−180, 180)."""
     turn = device - reference
     turn -= 360 * np.floor((turn + (180 + 1e-9)) / 360)

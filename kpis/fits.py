@@ -5,8 +5,8 @@ pass over the data. What cannot be computed is NaN.
 """
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Self, cast
 
 import numpy as np
@@ -18,9 +18,10 @@ _FLAT = 1e-13
 # Up to this length BLAS multiplies on one thread, and the values stay in the processor's cache.
 _PIECE = 10_000
 _ONES = np.ones(_PIECE)
+_Numbers = FloatArray | IntArray | float
 
 
-def ratio(numerator: FloatArray | float, denominator: FloatArray | float) -> FloatArray:
+def ratio(numerator: _Numbers, denominator: _Numbers) -> FloatArray:
     """Divide without a warning, giving NaN where the denominator is not positive."""
     if isinstance(denominator, float):  # Most are single figures, for which `np.where` is slow.
         return cast(FloatArray, numerator / np.float64(denominator if denominator > 0 else np.nan))
@@ -48,9 +49,9 @@ class Sums:
         return cls(table)
 
     @classmethod
-    def of_blocks(cls, x: FloatArray, y: FloatArray, edges: IntArray) -> Self:
-        """The sums of each block of values between consecutive positions in `edges`."""
-        return cls(np.array([cls.of(x[a:b], y[a:b]).table for a, b in pairwise(edges.tolist())]).T)
+    def of_blocks(cls, x: FloatArray, y: FloatArray, blocks: Iterable[Sequence[int]]) -> Self:
+        """The sums of each block of values, which is given by its positions `[first, stop)`."""
+        return cls(np.reshape([cls.of(x[a:b], y[a:b]).table for a, b in blocks], (-1, 6)).T)
 
     def total(self) -> "Sums":
         """The sums of all sets together."""

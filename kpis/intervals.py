@@ -5,18 +5,16 @@ The method is Moorline's own, and no part of a verdict.
 
 import math
 
-import numpy as np
-
-from kpis.arrays import FloatArray, IntArray
+from kpis.arrays import FloatArray
 
 BLOCKS = 6
 MIN_DAYS = 12
 _STUDENT_T = 2.570582  # two-sided 95 %, five degrees of freedom
 
 
-def block_edges(n: int) -> IntArray:
-    """Positions that cut `n` records, in order of time, into six equal blocks."""
-    return np.arange(BLOCKS + 1) * n // BLOCKS
+def equal_blocks(n: int) -> list[tuple[int, int]]:
+    """Cut `n` records, in order of time, into six equal blocks of positions `[first, stop)`."""
+    return [(i * n // BLOCKS, (i + 1) * n // BLOCKS) for i in range(BLOCKS)]
 
 
 def jackknife_interval(estimate: float, without_block: FloatArray) -> tuple[float, float]:

@@ -75,4 +75,4 @@ def cup_weights(
     else:
         free &= ~np.stack([in_sectors(direction, [wake]) for wake in wakes])
         free &= np.isfinite(direction)
-    return ratio(free.astype(np.float64), free.sum(axis=0).astype(np.float64))
+    return ratio(free.astype(np.float64), free.sum(axis=0))

@@ -38,7 +38,7 @@ from kpis.bins import (
 from kpis.conditions import shear_exponent
 from kpis.coverage import REQUIRED_BINS, coverage, days_to_coverage
 from kpis.fits import Sums, ratio
-from kpis.intervals import BLOCKS, MIN_DAYS, block_edges, jackknife_interval
+from kpis.intervals import BLOCKS, MIN_DAYS, equal_blocks, jackknife_interval
 
 
 class _Sample:
@@ -46,7 +46,7 @@ class _Sample:
 
     def __init__(self, positions: IntArray, x: FloatArray, y: FloatArray) -> None:
         self.positions, self.x, self.y = positions, x, y
-        blocks = Sums.of_blocks(x, y, block_edges(x.size))
+        blocks = Sums.of_blocks(x, y, equal_blocks(x.size))
         self.sums = blocks.total()
         long_enough = x.size >= BLOCKS * MIN_PAIRS and (
             positions[-1] - positions[0] + 1 >= MIN_DAYS * SLOTS_PER_DAY
@@ -63,8 +63,7 @@ class _Sample:
 
     def by_month(self, months: Sequence[slice]) -> Sums:
         cuts = np.searchsorted(self.positions, [(month.start, month.stop) for month in months])
-        tables = [Sums.of(self.x[a:b], self.y[a:b]).table for a, b in cuts.reshape(-1, 2)]
-        return Sums(np.reshape(tables, (-1, 6)).T)
+        return Sums.of_blocks(self.x, self.y, cuts.reshape(-1, 2))
 
 
 def assess_fits(

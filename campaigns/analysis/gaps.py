@@ -9,8 +9,10 @@ from campaigns.analysis.result.availability import Gap
 from campaigns.analysis.wording import count_text, time_text
 from campaigns.errors import Caveat
 from kpis.arrays import BoolArray
-from kpis.availability import SLOTS_PER_HOUR
-from kpis.gaps import GAP_RECORDS, stretches
+from kpis.availability import SLOTS_PER_HOUR, stretches
+
+GAP_RECORDS = SLOTS_PER_HOUR
+"""A gap is an hour or more without a valid speed. The definition is Moorline's own."""
 
 
 class GapFinder:
@@ -20,7 +22,7 @@ class GapFinder:
         """`valid` marks the records with a valid speed, for each judged height."""
         self._grid, self._recorded = comparison.grid, comparison.down
         self._in_outage_event = comparison.events["outage"]
-        silent = stretches(~np.logical_or.reduce(valid), GAP_RECORDS)
+        silent = stretches(~np.logical_or.reduce(valid), GAP_RECORDS).tolist()
         self._in_device_gap = np.zeros(self._grid.size, dtype=bool)
         for first, stop in silent:
             self._in_device_gap[first:stop] = True
@@ -28,7 +30,7 @@ class GapFinder:
 
     def of_height(self, valid: BoolArray) -> tuple[Gap, ...]:
         """Where this height is silent outside the gaps of the whole device."""
-        silent = stretches(~(valid | self._in_device_gap), GAP_RECORDS)
+        silent = stretches(~(valid | self._in_device_gap), GAP_RECORDS).tolist()
         return tuple(self._gap(*stretch) for stretch in silent)
 
     def count_outages(self) -> tuple[int, int]:
@@ -41,13 +43,13 @@ class GapFinder:
         for first, stop in stretches(self._in_device_gap | self._in_outage_event):
             if self._in_outage_event[first:stop].any():
                 recorded += 1
-            elif stretches(~self._recorded[first:stop], GAP_RECORDS):
+            elif stretches(~self._recorded[first:stop], GAP_RECORDS).size:
                 unrecorded += 1
         return recorded, unrecorded
 
     def _gap(self, first: int, stop: int) -> Gap:
         time, recorded = self._grid.time, self._recorded[first:stop]
-        uncovered = stretches(~recorded) if recorded.any() else [(0, stop - first)]
+        uncovered = stretches(~recorded).tolist() if recorded.any() else [(0, stop - first)]
         return Gap(
             start=time(first),
             end=time(stop),

@@ -26,7 +26,6 @@ from kpis.fits import ratio
 from kpis.interpolation import prediction_error, upper_weight
 
 _TI_FROM_MS = 4
-_ASSUMED_HUMIDITY_PCT = 50.0
 
 
 def assess_wind(series: CleanedSeries, part: slice = slice(None)) -> tuple[Wind, ...]:
@@ -174,8 +173,7 @@ class _Period:
             return None
         (air_m, air), (barometer_m, pressure) = found["temperature"], found["pressure"]
         air = air - climate.LAPSE_K_PER_M * (barometer_m - air_m)
-        humidity = found["humidity"][1] if "humidity" in found else np.array(np.nan)
-        density = air_density(air, pressure, np.nan_to_num(humidity, nan=_ASSUMED_HUMIDITY_PCT))
+        density = air_density(air, pressure, found["humidity"][1] if "humidity" in found else None)
         known = np.isfinite(density)
         if not known.any():
             return None
@@ -193,7 +191,7 @@ def _sectors(table: climate.ClimateTable) -> Iterator[WindSector]:
     if not (total := counts.sum()):
         return
     classes = np.minimum(np.arange(len(counts)) // ROSE_STEP_MS, ROSE_CLASSES - 1)
-    means = ratio(table.speed_sums.sum(axis=0), table.counts.sum(axis=0).astype(np.float64))
+    means = ratio(table.speed_sums.sum(axis=0), table.counts.sum(axis=0))
     ti = _rounded(table.ti_by_sector(_TI_FROM_MS))
     for sector, column in enumerate(counts.T):
         yield WindSector(

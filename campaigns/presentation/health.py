@@ -22,8 +22,7 @@ from campaigns.presentation.records import shade_events
 from campaigns.presentation.subject import Subject
 from campaigns.readers.columns.signals import CATALOGUE
 from kpis.arrays import FloatArray
-from kpis.availability import SLOTS_PER_DAY, SLOTS_PER_HOUR
-from kpis.gaps import stretches
+from kpis.availability import SLOTS_PER_DAY, SLOTS_PER_HOUR, stretches
 
 SPANS: dict[str, int | None] = {"3": 3, "7": 7, "30": 30, "90": 90, "all": None}
 """The choices of how many last days to show."""

@@ -34,9 +34,13 @@ class Departure(NamedTuple):
     off: float
 
 
-class Outcome(NamedTuple):
-    """The median of the normal days, NaN until it is learned, and any departure that is open."""
+class Medians(NamedTuple):
+    """A median for each UTC day, NaN where it is not usable, and what they add up to.
 
+    `normal` is the median of the normal days, NaN until it is learned. `departure` is the open one.
+    """
+
+    daily: FloatArray
     normal: float
     departure: Departure | None
 
@@ -50,13 +54,20 @@ def well_mixed(low: FloatArray, high: FloatArray, height_ratio: float, slot: int
     return np.asarray(((upper < lower * most) & (upper > lower / most))[hour])
 
 
-def daily_ratios(gate: FloatArray, deck: FloatArray, usable: BoolArray, slot: int) -> FloatArray:
-    """Each UTC day's median of gate over deck speed [-]; NaN for a day with too few records."""
-    return _medians(_by_day(np.where(usable, ratio(gate, deck), np.nan), slot))
+def gain(
+    gate: FloatArray, deck: FloatArray, usable: BoolArray, slot: int, limit_pct: float
+) -> Medians:
+    """Daily medians of gate over deck speed [-], which depart when over `limit_pct` from normal."""
+    ratios = _medians(_by_day(np.where(usable, ratio(gate, deck), np.nan), slot))
+    positive = np.maximum(ratios, 1e-6)
+    found = _departure(positive, limit_pct, lambda day, normal: (day, 100 * (day / normal - 1)))
+    return Medians(ratios, *found)
 
 
-def daily_turns(gate: FloatArray, deck: FloatArray, usable: BoolArray, slot: int) -> FloatArray:
-    """Each UTC day's median of gate less deck direction [°]; NaN for a day with too few records.
+def compass(
+    gate: FloatArray, deck: FloatArray, usable: BoolArray, slot: int, limit_deg: float
+) -> Medians:
+    """Daily medians of gate less deck direction [°], which depart when over `limit_deg` off.
 
     The median is taken around the day's mean direction, so that it holds near ±180° too.
     """
@@ -64,30 +75,21 @@ def daily_turns(gate: FloatArray, deck: FloatArray, usable: BoolArray, slot: int
     radians = np.radians(turns)
     east, north = (np.nansum(part(radians), axis=1) for part in (np.sin, np.cos))
     centre = np.degrees(np.arctan2(east, north))
-    return difference(centre + _medians(difference(turns, centre[:, None])), np.zeros(1))
-
-
-def gain_departure(ratios: FloatArray, limit_pct: float) -> Outcome:
-    """Daily ratios [-] over `limit_pct` from their earlier median, on two usable days running."""
-    positive = np.maximum(ratios, 1e-6)
-    return _departure(positive, limit_pct, lambda day, normal: (day, 100 * (day / normal - 1)))
-
-
-def compass_departure(turns: FloatArray, limit_deg: float) -> Outcome:
-    """Daily turns [°] over `limit_deg` from their earlier median, on two usable days running."""
+    daily = difference(centre + _medians(difference(turns, centre[:, None])), 0)
 
     def against(day: float, normal: float) -> tuple[float, float]:
         off = (day - normal + 180) % 360 - 180
         return normal + off, off
 
-    return _departure(turns, limit_deg, against)
+    return Medians(daily, *_departure(daily, limit_deg, against))
 
 
 def _departure(
     daily: FloatArray, limit: float, against: Callable[[float, float], tuple[float, float]]
-) -> Outcome:
-    """`against` gives a day's value on the scale of the normal one, and how far off it is.
+) -> tuple[float, Departure | None]:
+    """The normal value, and the departure if days are off it on two usable days running.
 
+    `against` gives a day's value on the scale of the normal one, and how far off it is.
     Only days within the limit, and outside an alarm, join the median: a lasting fault never becomes
     normal. An alarm clears on a day within half the limit, or on the second running within it.
     """
@@ -106,7 +108,7 @@ def _departure(
             found, days_off = None, 0
             insort(earlier, value)
     normal = _middle(earlier) if len(earlier) >= LEARNING_DAYS else np.nan
-    return Outcome(normal, found if days_off >= DAYS_RUNNING else None)
+    return normal, found if days_off >= DAYS_RUNNING else None
 
 
 def _middle(ordered: list[float]) -> float:

@@ -17,7 +17,7 @@ def first_week_median(latitude: FloatArray, longitude: FloatArray) -> Place:
     fixes = np.flatnonzero(np.isfinite(latitude + longitude))
     week = fixes[fixes < fixes[0] + FIRST_WEEK]
     origin = longitude[week[:1]]
-    east = difference(origin + np.median(difference(longitude[week], origin)), np.zeros(1))
+    east = difference(origin + np.median(difference(longitude[week], origin)), 0)
     return float(np.median(latitude[week])), float(east[0])
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kpis.arrays import BoolArray, FloatArray, IntArray
-from kpis.availability import SLOTS_PER_DAY
+from kpis.availability import SLOTS_PER_DAY, stretches
 
 IN_A_ROW = 3
 """So many readings in a row make an alarm. One bad reading makes none."""
@@ -39,7 +39,7 @@ def out_of_limits(values: FloatArray, low: float | None, high: float | None) -> 
     """Three readings in a row below `low` or above `high`, within the last day of readings."""
     read = np.flatnonzero(np.isfinite(values))
     within = np.clip(values[read], -np.inf if low is None else low, high)
-    runs = _runs(within != values[read])
+    runs = stretches(within != values[read], IN_A_ROW)
     return recurring(np.column_stack([read[runs[:, 0]], read[runs[:, 1] - 1] + 1]), read)
 
 
@@ -47,8 +47,8 @@ def beyond(distance_m: FloatArray, radius_m: float) -> Spell | None:
     """Three fixes in a row beyond the radius [m], with no three in a row within it since."""
     fixes = np.flatnonzero(np.isfinite(distance_m))
     outside = distance_m[fixes] > radius_m
-    away = _runs(outside)
-    away = away[away[:, 0] >= _runs(~outside)[:, 1].max(initial=0)]
+    away = stretches(outside, IN_A_ROW)
+    away = away[away[:, 0] >= stretches(~outside, IN_A_ROW)[:, 1].max(initial=0)]
     if not away.size:
         return None
     return Spell(int(fixes[away[0, 0]]), int(fixes[outside][-1]) + 1)
@@ -82,8 +82,3 @@ def lost_heights(
     day = valid[counts[:, raised[0]].argmin(), raised[0] : raised[0] + SLOTS_PER_DAY]
     lead = np.cumsum(np.r_[0, np.where(day, 1, -1)[:-1]])
     return Spell(int(data[raised[0] + lead.argmax()]), int(data[-1]) + 1), latest
-
-
-def _runs(marked: BoolArray) -> IntArray:
-    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
-    return edges[edges[:, 1] - edges[:, 0] >= IN_A_ROW]

@@ -17,7 +17,7 @@ def offset_and_flips(turn: FloatArray) -> tuple[float, float, float]:
     Moorline's own.
     """
     axis = circular_mean(2 * turn) / 2
-    away = np.abs(difference(turn, np.full(1, axis)))
+    away = np.abs(difference(turn, axis))
     near, opposite = float(np.mean(away < 180 - FLIP_DEG)), float(np.mean(away > FLIP_DEG))
     if opposite > near:
         return (axis + 360) % 360 - 180, opposite, near

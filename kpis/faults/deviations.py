@@ -36,7 +36,7 @@ def grouped_deviation(
     group: IntArray, x: FloatArray, y: FloatArray, size: int, min_pairs: int
 ) -> FloatArray:
     """The deviation [%] of each group's mean speeds; NaN in a group with too few pairs."""
-    reference, device = (np.bincount(group, values, size).astype(np.float64) for values in (x, y))
+    reference, device = np.bincount(group, x, size), np.bincount(group, y, size)
     enough = np.bincount(group, minlength=size) >= min_pairs
     return np.where(enough, 100 * (ratio(device, reference) - 1), np.nan)
 

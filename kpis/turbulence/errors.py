@@ -24,7 +24,8 @@ COLOUR_LIMITS: dict[Metric, tuple[float, float]] = {
 }
 """Beyond the first a cell is yellow, beyond the second red. They are no acceptance criteria."""
 
-_QUANTILE_90 = 1.28
+QUANTILE_90 = 1.28
+"""Representative TI lies this many standard deviations above the mean."""
 _PRECISE_MS = 0.03
 
 
@@ -58,12 +59,10 @@ def bin_errors(speed: FloatArray, reference: FloatArray, device: FloatArray) -> 
     n = np.bincount(index)
     error = device - reference
     x, y = bin_means(index, reference, n), bin_means(index, device, n)
-    x_representative = x + _QUANTILE_90 * bin_stds(index, reference, n, x)
-    y_representative = y + _QUANTILE_90 * bin_stds(index, device, n, y)
+    x_representative = x + QUANTILE_90 * bin_stds(index, reference, n, x)
+    y_representative = y + QUANTILE_90 * bin_stds(index, device, n, y)
     mean_square = bin_means(index, error * error, n)
-    standard_error = np.sqrt(
-        ratio(np.maximum(mean_square - (y - x) ** 2, 0), n.astype(np.float64) - 1)
-    )
+    standard_error = np.sqrt(ratio(np.maximum(mean_square - (y - x) ** 2, 0), n - 1))
     positive = reference > 0
     relative = np.divide(error, reference, out=np.zeros_like(error), where=positive)
     n_relative = n if positive.all() else bin_counts(index[positive], n.size)

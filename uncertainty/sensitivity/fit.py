@@ -6,7 +6,7 @@ Deviations are in per cent of the reference speed. What cannot be computed is Na
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import combinations, pairwise
+from itertools import combinations
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from kpis.arrays import BoolArray, FloatArray, IntArray
 from kpis.bins import MIN_PAIRS, bin_stds
 from kpis.conditions import well_filled
 from kpis.fits import Sums, ratio
-from kpis.intervals import block_edges, jackknife_interval
+from kpis.intervals import equal_blocks, jackknife_interval
 from uncertainty.sensitivity.variables import Variable, VariableName
 
 SENSITIVITY_LIMIT = 0.5
@@ -97,7 +97,7 @@ def fit(
     blocks = np.array(
         [
             [np.bincount(index[a:b], weights, bins) for weights in (None, x[a:b], deviation[a:b])]
-            for a, b in pairwise(block_edges(x.size).tolist())
+            for a, b in equal_blocks(x.size)
         ],
         np.float64,
     )

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from kpis.arrays import FloatArray
 from kpis.fits import Sums, ratio
-from kpis.intervals import block_edges, jackknife_interval
+from kpis.intervals import equal_blocks, jackknife_interval
 from uncertainty.sensitivity.fit import Line, correlation
 from uncertainty.sensitivity.variables import VariableName
 
@@ -61,8 +61,8 @@ def instrumented_line(x: FloatArray, instrument: FloatArray, deviation: FloatArr
     Takes concurrent, finite values in order of time. Returns None where the instrument hardly
     follows x: their correlation is under 0.2, or under ten of its standard errors.
     """
-    edges = block_edges(x.size)
-    to_x, to_deviation = (Sums.of_blocks(instrument, y, edges) for y in (x, deviation))
+    blocks = equal_blocks(x.size)
+    to_x, to_deviation = (Sums.of_blocks(instrument, y, blocks) for y in (x, deviation))
     all_x, all_deviation = to_x.total(), to_deviation.total()
     follows = correlation(all_x)
     if not (follows >= _MIN_CORRELATION and follows * math.sqrt(x.size) >= _MIN_STANDARD_ERRORS):

@@ -1,7 +1,6 @@
 """The lowest gate beside the deck sensors: daily medians, and the alarms on gain and compass."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,22 +15,13 @@ from kpis.faults.repeats import stuck_runs
 _BLIND_AFTER_DAYS = 7
 
 
-@dataclass(frozen=True, eq=False)
-class Medians:
-    """A median for each UTC day, NaN where it is not usable, and what they add up to."""
-
-    daily: FloatArray
-    normal: float
-    departure: deck.Departure | None
-
-
 class DeckCheck:
     """`medians` holds what can be compared, and `lacks` says why an alarm cannot be raised now."""
 
     def __init__(self, watch: Watch) -> None:
         self._watch = watch
         self.lacks: dict[AlarmCode, str] = dict(self._missing_sensors())
-        self._rules: dict[AlarmCode, Callable[[Channels], Medians]] = {
+        self._rules: dict[AlarmCode, Callable[[Channels], deck.Medians]] = {
             "gain": self._gain,
             "compass": self._compass,
         }
@@ -97,7 +87,7 @@ class DeckCheck:
         elif not heights or watch.gates[heights[0]].unexcluded("direction") is None:
             yield "compass", "the lowest height has no direction"
 
-    def _gain(self, sensors: Channels) -> Medians:
+    def _gain(self, sensors: Channels) -> deck.Medians:
         """The lowest gate's speed over the deck's, in well-mixed air."""
         watch, slot = self._watch, self._watch.grid.first
         low_m, *above = watch.watched_m
@@ -105,17 +95,16 @@ class DeckCheck:
         low, high = (watch.gates[m].measured_speed for m in (low_m, high_m))
         mixed = deck.well_mixed(low, high, high_m / max(low_m, 1), slot) & watch.valid[high_m]
         cup = self._from_deck(sensors, "speed")
-        daily = deck.daily_ratios(low, cup, self._usable(low, cup) & mixed, slot)
-        return Medians(daily, *deck.gain_departure(daily, watch.limits.gain_pct))
+        return deck.gain(low, cup, self._usable(low, cup) & mixed, slot, watch.limits.gain_pct)
 
-    def _compass(self, sensors: Channels) -> Medians:
+    def _compass(self, sensors: Channels) -> deck.Medians:
         """The lowest gate's direction less the deck vane's [°]."""
         watch = self._watch
         own = watch.gates[watch.watched_m[0]].unexcluded("direction")
         assert own is not None
         cup, vane = (self._from_deck(sensors, signal) for signal in ("speed", "direction"))
-        daily = deck.daily_turns(own, vane, self._usable(own, cup), watch.grid.first)
-        return Medians(daily, *deck.compass_departure(daily, watch.limits.compass_deg))
+        usable = self._usable(own, cup)
+        return deck.compass(own, vane, usable, watch.grid.first, watch.limits.compass_deg)
 
     def _from_deck(self, sensors: Channels, signal: str) -> FloatArray:
         """Only an exclusion that names the sensor itself says that it is the one at fault."""

@@ -12,6 +12,7 @@ from campaigns.analysis.result.conditions import (
     SeaState,
     Sensitivity,
 )
+from campaigns.analysis.result.wind import ROSE_CLASSES, ROSE_STEP_MS
 from campaigns.errors import Caveat
 from kpis.arrays import FloatArray, IntArray
 from kpis.bins import CENTRES_MS, bin_counts, half_metre_bin
@@ -19,7 +20,6 @@ from kpis.conditions import cross_count, direction_means, known_means, sector_of
 from uncertainty.sensitivity.variables import VARIABLES, VariableName
 
 ROSE_SECTORS = 16
-ROSE_STEP_MS, ROSE_CLASSES = 4, 5
 _SEA_HEIGHT_STEP_M, _SEA_PERIOD_STEP_S, _SEA_LIMIT = 0.5, 1.0, 40
 _PERIODS: tuple[VariableName, ...] = ("wave_period", "wave_period_mean")
 

@@ -18,7 +18,6 @@ from kpis.arrays import FloatArray
 from uncertainty.sensitivity.variables import VARIABLES, VariableName
 
 MAIN_HEIGHT_M = 100.0
-_ASSUMED_HUMIDITY_PCT = 50.0
 _READ_AS_THEY_ARE: tuple[VariableName, ...] = (
     "precipitation",
     "temperature",
@@ -92,8 +91,7 @@ class Environment:
         pressure = reading(self._comparison, "pressure")
         if temperature is None or pressure is None:
             return None
-        moisture = humidity.values if humidity else np.array(np.nan)
-        moisture = np.nan_to_num(moisture, nan=_ASSUMED_HUMIDITY_PCT)
+        moisture = humidity.values if humidity else None
         how = f"from {temperature.how}, {pressure.how} and humidity (50 % where missing)"
         density = conditions.air_density(temperature.values, pressure.values, moisture)
         return Measured(density, pressure.source, how)

@@ -70,7 +70,7 @@ def _offset(turned: Sequence[_Vanes], *, everywhere: bool) -> Finding:
     common = round(circular_mean(offsets), 1)
     largest = max(turned, key=lambda vanes: abs(vanes.offset))
     where = heights_text(vanes.height_m for vanes in turned)
-    if not (everywhere and np.all(np.abs(difference(offsets, np.full(1, common))) <= _AGREE_DEG)):
+    if not (everywhere and np.all(np.abs(difference(offsets, common)) <= _AGREE_DEG)):
         message = (
             f"At {where}, the directions differ by a steady angle, up to {largest.offset:+.1f}° at "
             f"{largest.height_m:g} m. It is not the same at all heights, so check the vanes."
@@ -94,7 +94,7 @@ def _offset(turned: Sequence[_Vanes], *, everywhere: bool) -> Finding:
 def _histogram(vanes: _Vanes, *, flips: bool = False) -> Evidence:
     counts, edges = np.histogram(vanes.turn, bins=72, range=(-180, 180))
     centres = (edges[:-1] + edges[1:]) / 2
-    away = np.abs(difference(centres, np.full(1, vanes.offset)))
+    away = np.abs(difference(centres, vanes.offset))
     return Evidence(
         style="bar",
         x_label=f"Device minus reference direction at {vanes.height_m:g} m (°)",
