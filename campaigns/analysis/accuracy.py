@@ -91,7 +91,7 @@ def assess_fits(
         )
         if n >= MIN_PAIRS
     )
-    scatter = _scatter(pairs.x, pairs.y, trimmed=settings.uncertainty.method == "annex-l-tno")
+    scatter = _scatter(pairs.x, pairs.y, trimmed=settings.uncertainty.trimmed_bins)
     fits = {"all": _record_fit(everything), "mid": judged, "months": monthly, "scatter": scatter}
     return Speed.model_validate(fits), direction
 

@@ -43,7 +43,6 @@ from campaigns.analysis.wind import assess_wind
 from campaigns.analysis.wording import STAGE_LABELS, heights_text
 from campaigns.errors import Caveat
 from campaigns.readers.series import Series
-from kpis.arrays import BoolArray
 from kpis.availability import SLOTS_PER_DAY
 from kpis.catalogue import KPIS
 from kpis.criteria import STAGES, Stage, Verdict, verdict_of, worst
@@ -73,13 +72,14 @@ def assess_comparison(comparison: Comparison) -> Result:
     counter = AvailabilityCounter(comparison, settings.month_rule)
     turbulence, turbulence_notices = assess_turbulence(comparison)
     conditions, sensitivity, conditions_notices = assess_conditions(comparison)
-    valid = {pairs: pairs.device.valid(settings.quality) for pairs in comparison.heights}
-    watched = [pairs for pairs in valid if _is_judged(pairs, settings)] or list(valid)
-    gaps = GapFinder(comparison, [valid[pairs] for pairs in watched])
-    health, alarms = assess_health(comparison, counter, [valid[pairs] for pairs in watched])
+    # Gaps and health go by the judged heights, or by all if none is judged.
+    watched = [pairs for pairs in comparison.heights if _is_judged(pairs, settings)]
+    valid = [comparison.valid[pairs] for pairs in watched or comparison.heights]
+    gaps = GapFinder(comparison, valid)
+    health, alarms = assess_health(comparison, counter, valid)
     silent_to = comparison.as_of if health and comparison.as_of >= health.overdue_at else None
     heights = [
-        _height(comparison, pairs, valid[pairs], counter, gaps, ti, silent_to)
+        _height(comparison, pairs, counter, gaps, ti, silent_to)
         for pairs, ti in zip(comparison.heights, turbulence, strict=True)
     ]
     judged = [height for height in heights if height.judged]
@@ -139,9 +139,7 @@ def assess_comparison(comparison: Comparison) -> Result:
         distance=distance(comparison),
         conditions=conditions,
         sensitivity=sensitivity,
-        units=split_by_unit(
-            comparison, lambda pairs: _of_the_site(comparison, pairs, valid[pairs], counter)
-        ),
+        units=split_by_unit(comparison),
         sister=sister_figures(comparison),
     )
 
@@ -154,15 +152,14 @@ def _is_judged(pairs: Pairs, settings: TrialSettings) -> bool:
 def _height(
     comparison: Comparison,
     pairs: Pairs,
-    valid: BoolArray,
     counter: AvailabilityCounter,
     gaps: GapFinder,
     ti: Turbulence | None,
     silent_to: datetime | None,
 ) -> HeightResult:
     settings, grid = comparison.settings, comparison.grid
-    trimmed = settings.uncertainty.method == "annex-l-tno"
-    availability, checks = counter.assess(pairs, valid, silent_to)
+    trimmed = settings.uncertainty.trimmed_bins
+    availability, checks = counter.assess(pairs, silent_to)
     coverage = forecast = speed = direction = None
     if pairs.reference:
         coverage, forecast = accuracy.assess_coverage(pairs, settings, grid)
@@ -173,7 +170,7 @@ def _height(
     everything = (*checks, *accurate)
     days_left = (grid.planned_stop - grid.stop) / SLOTS_PER_DAY
     heading = outlook(everything if pairs.reference else checks, forecast, days_left)
-    site = _of_the_site(comparison, pairs, valid, counter)
+    site = comparison.of_the_site(pairs)
     distribution, beyond_bins = accuracy.distribution(pairs.device.speed[site], trimmed=trimmed)
     return HeightResult(
         reference_m=pairs.match.reference_m,
@@ -188,7 +185,7 @@ def _height(
         filters=pairs.filters,
         excluded_sectors_deg=pairs.sectors,
         availability=availability,
-        gaps=gaps.of_height(valid),
+        gaps=gaps.of_height(comparison.valid[pairs]),
         coverage=coverage,
         coverage_forecast=forecast,
         speed=speed,
@@ -199,15 +196,6 @@ def _height(
         beyond_bins=beyond_bins,
         distribution_records=int(np.count_nonzero(site)),
     )
-
-
-def _of_the_site(
-    comparison: Comparison, pairs: Pairs, valid: BoolArray, counter: AvailabilityCounter
-) -> BoolArray:
-    """The records whose speeds weight the bins of a yield figure."""
-    if comparison.reference is None:
-        return np.asarray(pairs.removed_by == 0)
-    return counter.counted(valid) & ~comparison.events["excluded"] & np.isfinite(pairs.device.speed)
 
 
 def _setups(comparison: Comparison, pairs: Pairs) -> Iterator[Setup]:
@@ -266,12 +254,11 @@ def _under_other_months(
     comparison: Comparison, heights: Sequence[HeightResult]
 ) -> Iterator[Caveat]:
     """Say so where the other way of cutting months would change a verdict."""
-    settings = comparison.settings
-    other: MonthRule = "calendar" if settings.month_rule == "30-day" else "30-day"
+    other: MonthRule = "calendar" if comparison.settings.month_rule == "30-day" else "30-day"
     counter = AvailabilityCounter(comparison, other)
     changed: dict[tuple[Stage, Verdict], list[float]] = defaultdict(list)
     for pairs, height in zip(comparison.heights, heights, strict=True):
-        monthly = counter.monthly_states(pairs.device.valid(settings.quality))
+        monthly = counter.monthly_states(pairs)
         checks = [
             c for c in height.checks if pairs.reference or KPIS[c.kpi].topic == "availability"
         ]

@@ -35,27 +35,23 @@ class AvailabilityCounter:
 
     def __init__(self, comparison: Comparison, rule: MonthRule) -> None:
         self._grid, self._settings = comparison.grid, comparison.settings
-        events, device, profile = comparison.events, comparison.device, self._settings.profile
-        possible = ~events["reference_outage"] | profile.reference_outages_count
-        self._up = possible & ~comparison.down
+        self._comparison, self._device = comparison, comparison.device
         self.split = thirty_day_months if rule == "30-day" else calendar_months
         self._planned = self.split(self._grid.first, self._grid.planned_stop)
-        self._device, self._counts = device, possible
         self.months = [month for month in self._planned if month[0] < self._grid.stop]
         self._periods = [(self._grid.first, self._grid.planned_stop), *self.months]
         self._parts = [self._grid.part(*period) for period in self._periods]
-        self._possible = [int(np.count_nonzero(possible[part])) for part in self._parts]
-        self._system = self._tallies(device.delivered)
-        self._non_empty = self._tallies(device.measured)
-        self._empty_rows = self._settings.empty_rows or profile.empty_rows
+        self._possible = [int(np.count_nonzero(comparison.possible[part])) for part in self._parts]
+        self._system = self._tallies(self._device.delivered)
+        self._non_empty = self._tallies(self._device.measured)
+        self._empty_rows = self._settings.empty_rows or self._settings.profile.empty_rows
 
-    def assess(
-        self, pairs: Pairs, valid: BoolArray, silent_to: datetime | None = None
-    ) -> tuple[Availability, list[Check]]:
-        """One height's figures and checks, from its records with a valid speed.
+    def assess(self, pairs: Pairs, silent_to: datetime | None) -> tuple[Availability, list[Check]]:
+        """One height's figures and checks.
 
         Where the data are overdue, the allowance counts them as lost up to `silent_to`.
         """
+        valid = self._comparison.valid[pairs]
         whole, *months = self._spans(valid)
         checks = [check for stage in STAGES for check in self._checks(stage, whole, months)]
         compared = Tally(pairs.kept.size, whole.data.possible).pct if pairs.reference else None
@@ -73,9 +69,9 @@ class AvailabilityCounter:
         )
         return availability, checks
 
-    def monthly_states(self, valid: BoolArray) -> dict[Stage, set[State]]:
+    def monthly_states(self, pairs: Pairs) -> dict[Stage, set[State]]:
         """The states that one height's monthly checks take."""
-        _, *months = self._spans(valid)
+        _, *months = self._spans(self._comparison.valid[pairs])
         return {
             stage: {
                 _state(limit, most, least)[0]
@@ -91,9 +87,10 @@ class AvailabilityCounter:
         """The hours of outage that a period can afford after the slot `counted_to`, by stage."""
         first, stop = period
         part = self._grid.part(first, min(stop, counted_to))
-        possible, to_come = np.count_nonzero(self._counts[part]), stop - max(first, counted_to)
+        possible = int(np.count_nonzero(self._comparison.possible[part]))
+        up, to_come = self._comparison.up[part], stop - max(first, counted_to)
         tallies = (
-            Tally(int(np.count_nonzero(records[part] & self._up[part])), int(possible), to_come)
+            Tally(int(np.count_nonzero(records[part] & up)), possible, to_come)
             for records in (self._device.delivered, self._device.measured, valid)
         )
         span = _Span(first, stop, *tallies)
@@ -104,17 +101,13 @@ class AvailabilityCounter:
         }
         return {stage: min(records) / SLOTS_PER_HOUR for stage, records in spare.items()}
 
-    def counted(self, records: BoolArray) -> BoolArray:
-        """Those of the records that lie outside maintenance and outages."""
-        return records & self._up
-
     def _spans(self, valid: BoolArray) -> list[_Span]:
         """The whole trial, and then each month."""
         tallies = zip(self._system, self._non_empty, self._tallies(valid), strict=True)
         return [_Span(*p, *t) for p, t in zip(self._periods, tallies, strict=True)]
 
     def _tallies(self, records: BoolArray) -> list[Tally]:
-        counted = self.counted(records)
+        counted = records & self._comparison.up
         return [
             Tally(int(np.count_nonzero(counted[part])), n, max(stop - self._grid.stop, 0))
             for (_, stop), part, n in zip(self._periods, self._parts, self._possible, strict=True)
@@ -126,10 +119,8 @@ class AvailabilityCounter:
         """Each limit on a span, with the most and the least that may count towards it."""
         most = span.non_empty if self._empty_rows == "unavailable" else span.system
         least = span.system if self._empty_rows == "available" else span.non_empty
-        system: LimitName = (
-            "monthly_system_availability" if monthly else "overall_system_availability"
-        )
-        data: LimitName = "monthly_data_availability" if monthly else "overall_data_availability"
+        system = "monthly_system_availability" if monthly else "overall_system_availability"
+        data = "monthly_data_availability" if monthly else "overall_data_availability"
         limits = self._settings.profile.limits[stage]
         if system in limits:
             yield system, limits[system], most, least

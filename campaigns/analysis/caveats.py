@@ -38,10 +38,9 @@ def caveats(
     shear: Shear | None,
 ) -> Iterator[Caveat]:
     """Every warning about the set-up and about what was not assessed, in the order shown."""
-    sides = list(filter(None, (comparison.device, comparison.reference)))
-    serials = {side.name: serials_in(side.timeline.series.sources) for side in sides}
+    serials = {side.name: serials_in(side.timeline.series.sources) for side in comparison.sides}
     yield from about_serials(comparison.settings, serials)
-    for side in sides:
+    for side in comparison.sides:
         yield from _about_side(side, comparison)
     yield from about_corrections(comparison)
     yield from _about_period(comparison)

@@ -99,7 +99,7 @@ def _value(
     if fit is None or kpi.formula is None:
         return getattr(fit, kpi.field, None)
     if speed_range is None:
-        value = kpi.formula(*compared_directions(pairs)[:2])
+        value = kpi.formula(*compared_directions(pairs))
     else:
         inside = (pairs.x >= 4) & (pairs.x < 16) if speed_range == "4_to_16" else pairs.x >= 2
         value = kpi.formula(pairs.x[inside], pairs.y[inside])

@@ -5,7 +5,7 @@ quality filter or a limit on the sea state removes is blank, and flagged with th
 filters belong to comparisons, and remove nothing here.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -16,7 +16,7 @@ from campaigns.analysis.comparison import Comparison
 from campaigns.analysis.derived import BETWEEN, DerivedLevel
 from campaigns.analysis.filters import event_records, excluded_sensor, quality_rules, sea_rules
 from campaigns.analysis.grid import Grid
-from campaigns.analysis.levels import Level
+from campaigns.analysis.levels import Level, Source
 from campaigns.analysis.pairing import SAME_M, built_heights, gates_around
 from campaigns.analysis.wording import key_text
 from campaigns.errors import InputError
@@ -33,9 +33,6 @@ FLAGS = (
 """A record's flag, by its code. The rules have the names that they have in a result's filters."""
 
 FILLED = FLAGS.index("filled")
-
-Source = Callable[[str], FloatArray | None]
-"""Gives a signal's values on the grid, or None if there is no such signal."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,8 +168,8 @@ class _Cleaner:
     def __init__(self, comparison: Comparison) -> None:
         self._comparison = comparison
         settings = comparison.settings
-        own = tuple(event for event in settings.events if event.side != "reference")
-        events = event_records(settings.model_copy(update={"events": own}), comparison.grid)
+        own = (event for event in settings.events if event.side != "reference")
+        events = event_records(own, comparison.grid)
         self._sea_rules = list(sea_rules(settings, comparison.device, comparison.reference))
         self.event_flags = np.zeros(comparison.grid.size, np.uint8)
         for kind in ("excluded", "outage", "maintenance"):

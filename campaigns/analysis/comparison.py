@@ -1,6 +1,6 @@
 """Both sides on one grid, paired by height and filtered: what every KPI and plot is made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
 
@@ -92,11 +92,22 @@ class Comparison:
     device: Channels
     reference: Channels | None
     events: dict[EventKind, BoolArray]
-    heights: tuple[Pairs, ...]
-    notices: tuple[Caveat, ...]
     as_of: datetime
+    heights: tuple[Pairs, ...] = ()
+    notices: tuple[Caveat, ...] = ()
     loan: Loan | None = None
     """What a deployment takes from its sister. It enters the cleaned series, and nothing else."""
+
+    @property
+    def sides(self) -> list[Channels]:
+        """The device, and then the reference if there is one."""
+        return [side for side in (self.device, self.reference) if side]
+
+    @property
+    def main(self) -> Pairs:
+        """The height nearest the hub that has records, which stands for all."""
+        hub_m = self.settings.main_height_m
+        return min(self.heights, key=lambda p: (not p.kept.size, abs(p.height_m - hub_m)))
 
     @cached_property
     def in_events(self) -> BoolArray:
@@ -109,9 +120,35 @@ class Comparison:
         return self.events["maintenance"] | self.events["outage"]
 
     @cached_property
+    def possible(self) -> BoolArray:
+        """The records in availability's denominator."""
+        return ~self.events["reference_outage"] | self.settings.profile.reference_outages_count
+
+    @cached_property
+    def up(self) -> BoolArray:
+        """The records that count as available if the files hold them."""
+        return self.possible & ~self.down
+
+    @cached_property
+    def valid(self) -> dict[Pairs, BoolArray]:
+        """Each height's records with a device speed that passes the quality filter."""
+        return {pairs: pairs.device.valid(self.settings.quality) for pairs in self.heights}
+
+    def of_the_site(self, pairs: Pairs) -> BoolArray:
+        """The records whose speeds weight the bins of a yield figure."""
+        if self.reference is None:
+            return np.asarray(pairs.removed_by == 0)
+        available = self.valid[pairs] & self.up
+        return available & ~self.events["excluded"] & np.isfinite(pairs.device.speed)
+
+    @cached_property
     def water_level(self) -> FloatArray | None:
         """The water level [m] that the gates follow where a height is derived, if there is one."""
-        return _water_level(self.settings, self.device, self.reference)
+        for side in self.sides if self.settings.follow_water_level else ():
+            column = side.nearest("water_level", 0)
+            if column and np.isfinite(level := side.values(column)).any():
+                return level
+        return None
 
 
 def compare(
@@ -135,28 +172,13 @@ def compare(
             "reference", place(reference, side, "reference"), side, settings.events, grid
         )
         notices += _check_overlap(buoy, other)
-    water = _water_level(settings, buoy, other) if settings.interpolate else None
-    matches, pairing_notices = match_heights(
-        buoy, other, settings.heights, interpolate=settings.interpolate, on_water=water is not None
-    )
-    events = event_records(settings, grid)
+    events = event_records(settings.events, grid)
+    unpaired = Comparison(settings, grid, buoy, other, events, as_of)
+    on_water = settings.interpolate and unpaired.water_level is not None
+    matches, pairing_notices = match_heights(buoy, other, settings, on_water=on_water)
     cache = ArrayCache()
-    heights = tuple(
-        _filtered(settings, events, match, buoy, other, water, notices, cache) for match in matches
-    )
-    return Comparison(
-        settings, grid, buoy, other, events, heights, (*notices, *pairing_notices), as_of
-    )
-
-
-def _water_level(
-    settings: TrialSettings, device: Channels, reference: Channels | None
-) -> FloatArray | None:
-    for side in filter(None, (device, reference)) if settings.follow_water_level else ():
-        column = side.nearest("water_level", 0)
-        if column and np.isfinite(level := side.values(column)).any():
-            return level
-    return None
+    heights = tuple(_filtered(unpaired, match, notices, cache) for match in matches)
+    return replace(unpaired, heights=heights, notices=(*notices, *pairing_notices))
 
 
 def _check_overlap(device: Channels, reference: Channels) -> list[Caveat]:
@@ -175,21 +197,15 @@ def _check_overlap(device: Channels, reference: Channels) -> list[Caveat]:
 
 
 def _filtered(
-    settings: TrialSettings,
-    events: dict[EventKind, BoolArray],
-    match: Match,
-    device: Channels,
-    reference: Channels | None,
-    water_level: FloatArray | None,
-    notices: list[Caveat],
-    cache: ArrayCache,
+    comparison: Comparison, match: Match, notices: list[Caveat], cache: ArrayCache
 ) -> Pairs:
+    settings, device, reference = comparison.settings, comparison.device, comparison.reference
     own: Level = DeviceLevel(device, match)
     other, wakes = None, list[Sector]()
     if reference and match.reference_file_m is not None:
         if match.between_m:
             height_m = match.reference_file_m + reference.height_offsets
-            own = DerivedLevel(device, height_m, water_level)
+            own = DerivedLevel(device, height_m, comparison.water_level)
         layout = settings.filters.layout
         other = ReferenceLevel(reference, match.reference_file_m, layout.boom_wake_width_deg)
         wakes, remarks = layout_sectors(layout, match.device_m)
@@ -199,7 +215,7 @@ def _filtered(
     left = np.ones(device.grid.size, dtype=bool)
     by_sector = np.zeros(device.grid.size, dtype=bool)
     counts, untestable = [], {}
-    for number, rule in enumerate(rules(settings, events, match, own, other, wakes), start=1):
+    for number, rule in enumerate(rules(settings, comparison.events, match, own, other, wakes), 1):
         hits = np.empty(0, np.int64) if rule.hits is None else np.flatnonzero(rule.hits & left)
         removed_by[hits], left[hits] = number, False
         if rule.name in SECTOR_RULES:

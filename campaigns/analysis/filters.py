@@ -1,6 +1,6 @@
 """The rules that remove records from a comparison, in the order in which they apply."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from campaigns.analysis.channels import Channels
 from campaigns.analysis.grid import Grid
 from campaigns.analysis.levels import Level, ReferenceLevel
 from campaigns.analysis.pairing import Match
-from campaigns.analysis.settings.events import EventKind
+from campaigns.analysis.settings.events import Event, EventKind
 from campaigns.analysis.settings.filters import Layout, Quality
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.analysis.wording import key_text
@@ -46,10 +46,10 @@ class Rule:
     signal_missing: BoolArray | None = None
 
 
-def event_records(settings: TrialSettings, grid: Grid) -> dict[EventKind, BoolArray]:
+def event_records(events: Iterable[Event], grid: Grid) -> dict[EventKind, BoolArray]:
     """For each kind of event, the records that overlap one. Exclusions of a sensor are left out."""
     records = {kind: np.zeros(grid.size, dtype=bool) for kind in _EVENTS}
-    for event in settings.events:
+    for event in events:
         if not event.columns:
             records[event.kind][grid.overlapping(event.start, event.end)] = True
     return records
@@ -64,11 +64,10 @@ def rules(
     wakes: list[Sector],
 ) -> Iterator[Rule]:
     """Every rule for one height. Without a reference, only those about the device."""
-    levels = [level for level in (device, reference) if level]
+    sensors = [excluded_sensor(s) for s in (device, reference) if s and s.channels.has_exclusions]
     for kind, label in _EVENTS.items():
         if reference or kind != "reference_outage":
-            excluded = [excluded_sensor(level) for level in levels if level.channels.has_exclusions]
-            hits = [events[kind], *excluded] if kind == "excluded" else [events[kind]]
+            hits = [events[kind], *sensors] if kind == "excluded" else [events[kind]]
             yield Rule(kind, label, np.logical_or.reduce(hits))
     if unmatched := [stretch.part for stretch in match.stretches if stretch.device_m is None]:
         apart = np.zeros(device.channels.grid.size, dtype=bool)

@@ -8,14 +8,27 @@ import numpy as np
 
 from campaigns.analysis.channels import Channels
 from campaigns.analysis.pairing import Match
+from campaigns.analysis.result.turbulence import TiSource
 from campaigns.analysis.settings.filters import Quality
 from campaigns.readers.columns.signals import Column
 from kpis.arrays import BoolArray, FloatArray
 from kpis.directions import Sector
+from kpis.fits import ratio
 from kpis.wakes import boom_wake, cup_weights
 
 _COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
 _Read = Callable[[Column], FloatArray]
+Source = Callable[[str], FloatArray | None]
+"""Gives a signal's values on the grid, or None if there is no such signal."""
+
+
+def measured_ti(get: Source, speed: FloatArray) -> tuple[FloatArray, TiSource] | None:
+    """The file's own TI if it has one, else the standard deviation over the mean speed."""
+    own = get("ti")
+    if own is not None and np.isfinite(own).any():
+        return own, "file"
+    spread = get("speed_std")
+    return None if spread is None else (ratio(spread, speed), "std_over_mean")
 
 
 class Level:

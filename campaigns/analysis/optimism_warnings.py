@@ -7,7 +7,6 @@ import numpy as np
 
 from campaigns.analysis.channels import Channels
 from campaigns.analysis.comparison import Comparison, Pairs
-from campaigns.analysis.conditions.measured import MAIN_HEIGHT_M
 from campaigns.analysis.filters import event_records
 from campaigns.analysis.grid import Grid
 from campaigns.analysis.settings.sides import Correction
@@ -28,7 +27,7 @@ _CHANGES: dict[str, Callable[[Correction], object]] = {
 
 def about_corrections(comparison: Comparison) -> Iterator[Caveat]:
     """Warn of corrections to the device, and of corrections that add up."""
-    for side in filter(None, (comparison.device, comparison.reference)):
+    for side in comparison.sides:
         yield from _overlaps(side)
     if comparison.reference:
         yield from _corrected(comparison.device)
@@ -75,7 +74,7 @@ def _overlaps(side: Channels) -> Iterator[Caveat]:
 def about_events_ahead(comparison: Comparison) -> Iterator[Caveat]:
     """Warn of planned downtime, since the outlook takes the rest of the period as flawless."""
     planned = comparison.grid.planned_stop
-    ahead = event_records(comparison.settings, Grid(comparison.grid.stop, planned, planned))
+    ahead = event_records(comparison.settings.events, Grid(comparison.grid.stop, planned, planned))
     if records := np.count_nonzero(ahead["maintenance"] | ahead["outage"]):
         yield Caveat(
             "events_ahead",
@@ -88,8 +87,7 @@ def about_sea_state(comparison: Comparison) -> Iterator[Caveat]:
     """Say what the limits on the sea state remove: rough seas come with strong winds."""
     if not comparison.settings.filters.sea_state:
         return
-    main_m = comparison.settings.hub_height_m or MAIN_HEIGHT_M
-    pairs = min(comparison.heights, key=lambda p: (not p.kept.size, abs(p.height_m - main_m)))
+    pairs = comparison.main
     numbers = [n for n, count in enumerate(pairs.filters, 1) if count.rule in SEA_VARIABLES]
     removed = pairs.device.speed[np.isin(pairs.removed_by, numbers)]
     if not removed.size:

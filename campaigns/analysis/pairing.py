@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from campaigns.analysis.channels import Channels
-from campaigns.analysis.settings.trial import HeightPair
+from campaigns.analysis.settings.trial import HeightPair, TrialSettings
 from campaigns.analysis.wording import key_text
 from campaigns.errors import Caveat, InputError
 
@@ -49,23 +49,18 @@ class _Epoch:
 
 
 def match_heights(
-    device: Channels,
-    reference: Channels | None,
-    listed: tuple[HeightPair, ...],
-    *,
-    interpolate: bool = False,
-    on_water: bool = False,
+    device: Channels, reference: Channels | None, settings: TrialSettings, *, on_water: bool
 ) -> tuple[list[Match], list[Caveat]]:
     """The listed pairs, or else each reference height with the nearest device height within 5 %.
 
     With `interpolate`, a reference height within the gates takes the device's wind derived there.
     `on_water` says that the gates follow a water level, so that none stays at a reference height.
     """
-    epochs = _epochs(device, reference)
+    listed, epochs = settings.heights, _epochs(device, reference)
     notices: list[Caveat] = []
 
     def derived(reference_file_m: float | None) -> Match | None:
-        if not interpolate or reference_file_m is None:
+        if not settings.interpolate or reference_file_m is None:
             return None
         return _derived(reference_file_m, device, epochs, on_water)
 
@@ -85,15 +80,12 @@ def match_heights(
         found = (derived(m) or _nearest(m, device.heights(), epochs) for m in reference.heights())
         matches = [match for match in found if match]
         if not matches:
+            interpolating = f", or interpolate between gates {key_text('interpolate')}"
             raise InputError(
                 f"no device height ({_listing(device)}) lies within 5 % of a reference height "
                 f"({_listing(reference)}); give a height offset or list the heights to compare "
                 + key_text("height_offset_m", "heights")
-                + (
-                    ""
-                    if interpolate
-                    else f", or interpolate between gates {key_text('interpolate')}"
-                )
+                + ("" if settings.interpolate else interpolating)
             )
     return sorted(matches, key=lambda m: (m.reference_m or 0, m.device_m)), notices
 
@@ -198,15 +190,9 @@ def _match(reference_file_m: float | None, stretches: list[Stretch]) -> Match | 
 
 
 def _fixed(reference_file_m: float | None, device_file_m: float, epochs: list[_Epoch]) -> Match:
-    stretches = [_stretch(reference_file_m, device_file_m, epoch) for epoch in epochs]
-    main = max(epochs, key=_length)
-    return Match(
-        stretches[epochs.index(main)].reference_m,
-        reference_file_m,
-        _built(device_file_m, main.device_offset),
-        device_file_m,
-        tuple(stretches),
-    )
+    match = _match(reference_file_m, [_stretch(reference_file_m, device_file_m, e) for e in epochs])
+    assert match, "the device's height is known in every stretch"
+    return match
 
 
 def _nearest(reference_file_m: float, heights: list[float], epochs: list[_Epoch]) -> Match | None:

@@ -20,8 +20,7 @@ _STRAY_SHARE = 0.005
 
 def daily_availability(comparison: Comparison, part: slice) -> tuple[pd.DatetimeIndex, FloatArray]:
     """The edges of the UTC days, and for each height and day the share of valid speeds [%]."""
-    quality, up = comparison.settings.quality, ~comparison.down
-    valid = (pairs.device.valid(quality) & up for pairs in comparison.heights)
+    valid = (valid & ~comparison.down for valid in comparison.valid.values())
     return daily_shares(comparison.grid, valid, part)
 
 

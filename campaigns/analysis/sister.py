@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 
 from campaigns.analysis.cleaned import CleanedHeight, CleanedSeries, clean
 from campaigns.analysis.comparison import Comparison
-from campaigns.analysis.grid import Grid
+from campaigns.analysis.grid import Grid, time_of
 from campaigns.analysis.loan import Loan
 from campaigns.analysis.pairing import SAME_M, gates_around
 from campaigns.analysis.result.sister import Sister, SisterHeight
@@ -19,7 +18,7 @@ from campaigns.analysis.wording import heights_text, time_text
 from campaigns.errors import Caveat, InputError
 from campaigns.readers.columns.signals import Column
 from kpis.arrays import FloatArray, IntArray
-from kpis.availability import SLOT_S, SLOTS_PER_DAY
+from kpis.availability import SLOTS_PER_DAY, calendar_months
 from kpis.directions import circular_mean, difference
 from kpis.fits import ratio
 from uncertainty.filling import ratio_uncertainty_pct
@@ -43,7 +42,8 @@ def with_sister(own: Comparison, sister: Comparison | None, sister_result: Resul
     if sister.settings.simulated and not own.settings.simulated:
         raise InputError("the sister's data are simulated, and this deployment's are not")
     ours, theirs = (clean(replace(each, loan=None)) for each in (own, sister))
-    months, month_of = _calendar_months(own.grid)
+    months = calendar_months(own.grid.first, own.grid.stop)
+    month_of = np.repeat(np.arange(len(months)), [stop - first for first, stop in months])
     heights = []
     records: dict[str, FloatArray] = {}
     for height, other in _in_common(ours, theirs):
@@ -62,7 +62,8 @@ def with_sister(own: Comparison, sister: Comparison | None, sister_result: Resul
             "and height. Check both periods, time zones and date orders"
         )
     gaps = np.flatnonzero(np.any([np.isfinite(values) for values in records.values()], axis=0))
-    figures = Sister(fills=own.settings.fill, months=months, heights=tuple(heights))
+    first_days = tuple(time_of(first).date().replace(day=1) for first, _ in months)
+    figures = Sister(fills=own.settings.fill, months=first_days, heights=tuple(heights))
     lent = {name: values[gaps] for name, values in records.items()}
     return replace(own, loan=Loan(figures, gaps + own.grid.first, lent))
 
@@ -88,15 +89,6 @@ def _moved(values: FloatArray, source: Grid, target: Grid) -> FloatArray:
     moved = np.full(target.size, np.nan)
     moved[target.part(source.first, source.stop)] = values[source.part(target.first, target.stop)]
     return moved
-
-
-def _calendar_months(grid: Grid) -> tuple[tuple[date, ...], IntArray]:
-    """The first day of each month, and for each record the position of its month."""
-    seconds = np.arange(grid.first, grid.stop) * SLOT_S
-    months = seconds.astype("datetime64[s]").astype("datetime64[M]")
-    if not months.size:
-        return (), np.empty(0, np.int64)
-    return tuple(np.arange(months[0], months[-1] + 1).tolist()), (months - months[0]).astype(int)
 
 
 def _compared(

@@ -8,6 +8,7 @@ import numpy as np
 from campaigns.analysis.grid import Grid, slot_from, slot_of, slots_of, time_of
 from campaigns.analysis.settings.sides import Side, SideName
 from campaigns.analysis.settings.trial import TrialSettings
+from campaigns.analysis.wording import time_text
 from campaigns.errors import InputError
 from campaigns.readers.series import Series
 from kpis.arrays import IntArray
@@ -37,11 +38,7 @@ class Timeline:
 
     def describe(self) -> str:
         slots = self.delivered_slots
-        return describe_period(int(slots[0]), int(slots[-1]) + 1)
-
-
-def describe_period(first: int, stop: int) -> str:
-    return f"{time_of(first):%Y-%m-%d %H:%M} to {time_of(stop):%Y-%m-%d %H:%M}"
+        return f"{time_text(time_of(slots[0]))} to {time_text(time_of(slots[-1] + 1))}"
 
 
 def place(series: Series, side: Side, name: SideName) -> Timeline:

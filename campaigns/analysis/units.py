@@ -1,27 +1,21 @@
 """Which of a deployment's records each of its units measured."""
 
-from collections.abc import Callable, Mapping
-
 import numpy as np
 
 from campaigns.analysis import accuracy
-from campaigns.analysis.comparison import Comparison, Pairs
+from campaigns.analysis.comparison import Comparison
 from campaigns.analysis.grid import time_of
 from campaigns.analysis.links import STAGE_ONE, unit_link
 from campaigns.analysis.result.units import UnitHeight, UnitResult
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.analysis.settings.units import Span, remaining_spans
-from kpis.arrays import BoolArray
 
 
-def split_by_unit(
-    comparison: Comparison, valid: Callable[[Pairs], BoolArray]
-) -> tuple[UnitResult, ...]:
-    """In order of time; empty if no unit is listed. `valid` marks a height's valid records."""
+def split_by_unit(comparison: Comparison) -> tuple[UnitResult, ...]:
+    """In order of time; empty if no unit is listed."""
     settings, grid = comparison.settings, comparison.grid
     if not settings.units:
         return ()
-    counted = {pairs: valid(pairs) for pairs in comparison.heights}
     period = time_of(grid.first), time_of(grid.planned_stop)
     own = next(iter(own_serials(settings)), ""), STAGE_ONE, remaining_spans(settings.units, *period)
     listed = (
@@ -29,9 +23,7 @@ def split_by_unit(
         for position, unit in enumerate(settings.units)
     )
     return tuple(
-        UnitResult(
-            serial=serial, link=link, spans=spans, heights=_heights(comparison, counted, spans)
-        )
+        UnitResult(serial=serial, link=link, spans=spans, heights=_heights(comparison, spans))
         for serial, link, spans in sorted((own, *listed), key=lambda unit: unit[2])
         if spans
     )
@@ -43,16 +35,14 @@ def own_serials(settings: TrialSettings) -> list[str]:
     return [serial for serial in settings.device.serials if serial.casefold() not in listed]
 
 
-def _heights(
-    comparison: Comparison, counted: Mapping[Pairs, BoolArray], spans: tuple[Span, ...]
-) -> tuple[UnitHeight, ...]:
+def _heights(comparison: Comparison, spans: tuple[Span, ...]) -> tuple[UnitHeight, ...]:
     on_station = np.zeros(comparison.grid.size, dtype=bool)
     for span in spans:
         on_station[comparison.grid.starting_in(*span)] = True
-    trimmed = comparison.settings.uncertainty.method == "annex-l-tno"
+    trimmed = comparison.settings.uncertainty.trimmed_bins
     heights = []
-    for pairs, valid in counted.items():
-        speeds = pairs.device.speed[valid & on_station]
+    for pairs in comparison.heights:
+        speeds = pairs.device.speed[comparison.of_the_site(pairs) & on_station]
         distribution, beyond_bins = accuracy.distribution(speeds, trimmed=trimmed)
         heights.append(
             UnitHeight(

@@ -1,12 +1,14 @@
 """The wind climate at each height of the cleaned series."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from campaigns.analysis import accuracy
 from campaigns.analysis.cleaned import CleanedHeight, CleanedSeries
 from campaigns.analysis.grid import time_of
+from campaigns.analysis.levels import measured_ti
 from campaigns.analysis.result.wind import (
     ROSE_CLASSES,
     ROSE_STEP_MS,
@@ -57,10 +59,11 @@ class _Period:
     def wind(self, height: CleanedHeight) -> Wind:
         usable, speed = height.usable[self._part], self._measured(height)
         n = int(np.count_nonzero(usable))
-        direction, ti = self._signal(height, "direction"), self._ti(height)
+        direction = self._signal(height, "direction")
+        ti = measured_ti(partial(self._signal, height), speed)
         kept = speed[usable]
         table = climate.ClimateTable.of(
-            kept, *(None if values is None else values[usable] for values in (direction, ti))
+            kept, None if direction is None else direction[usable], ti[0][usable] if ti else None
         )
         counts, sums = climate.hourly_totals(speed, usable, self._first)
         months = [np.add.reduceat(totals, self._month_hours) for totals in (counts, sums)]
@@ -105,14 +108,6 @@ class _Period:
         assert speed is not None, "a height is made only where there is a speed"
         return speed
 
-    def _ti(self, height: CleanedHeight) -> FloatArray | None:
-        """The file's own TI if it has one, else the standard deviation over the mean."""
-        own = self._signal(height, "ti")
-        if own is not None and not np.isnan(own).all():
-            return own
-        spread = self._signal(height, "speed_std")
-        return None if spread is None else ratio(spread, self._measured(height))
-
     def _shear(self, height: CleanedHeight, *, is_hub: bool) -> WindShear | None:
         """Between the gates on either side; for a hub, those nearest the rotor's tips if known."""
         gates, at_m = list(self._gates), height.height_m
@@ -136,7 +131,7 @@ class _Period:
             return None
         (lower_m, upper_m), comparison = height.between_m, self._series.comparison
         tested_m, error_pct = self._interpolation_error(height.height_m)
-        trimmed = comparison.settings.uncertainty.method == "annex-l-tno"
+        trimmed = comparison.settings.uncertainty.trimmed_bins
         weight = 0 if lower_m == upper_m else upper_weight(height.height_m, lower_m, upper_m)
         inside, beyond = accuracy.distribution(speeds, trimmed=trimmed)
         return Derivation(

@@ -83,9 +83,9 @@ def bin_errors(speed: FloatArray, reference: FloatArray, device: FloatArray) -> 
     )
 
 
-def plain_mean(cells: FloatArray, axis: int | None = None) -> FloatArray:
+def plain_mean(cells: FloatArray) -> FloatArray:
     """The unweighted mean of the cells that have a value, as in the margins of Fugro's tables."""
-    return ratio(np.nansum(cells, axis=axis), np.isfinite(cells).sum(axis=axis))
+    return ratio(np.nansum(cells), np.isfinite(cells).sum())
 
 
 def grade(metric: Metric, error: float) -> Grade | None:

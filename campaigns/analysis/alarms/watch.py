@@ -12,6 +12,7 @@ from campaigns.analysis.comparison import Comparison
 from campaigns.analysis.filters import event_records
 from campaigns.analysis.grid import Grid, slot_from, slot_of
 from campaigns.analysis.levels import Level
+from campaigns.analysis.pairing import SAME_M
 from campaigns.analysis.settings.alarms import HousekeepingLimit
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.readers.columns.signals import Column
@@ -46,7 +47,7 @@ class Watch:
     """
 
     def __init__(self, settings: TrialSettings, device: Channels, as_of: datetime) -> None:
-        self.settings, self.limits, self.as_of = settings, settings.alarms, as_of
+        self.settings, self.limits = settings, settings.alarms
         first, slots = device.grid.first, device.timeline.slots
         latest = min(slot_of(as_of), slot_from(settings.end or as_of))
         before = slots[: np.searchsorted(slots, latest)]
@@ -63,7 +64,7 @@ class Watch:
     @cached_property
     def in_service(self) -> BoolArray:
         """The records outside recorded maintenance. An outage or exclusion mends no fault."""
-        return ~event_records(self.settings, self.grid)["maintenance"]
+        return ~event_records(self.settings.events, self.grid)["maintenance"]
 
     @cached_property
     def gates(self) -> dict[float, Level]:
@@ -79,7 +80,7 @@ class Watch:
     @cached_property
     def recovered(self) -> dict[float, BoolArray]:
         """The valid records that count as available: those outside maintenance and outages."""
-        up = self.in_service & ~event_records(self.settings, self.grid)["outage"]
+        up = self.in_service & ~event_records(self.settings.events, self.grid)["outage"]
         return {m: valid & up for m, valid in self.valid.items()}
 
     @cached_property
@@ -115,7 +116,7 @@ class Watch:
         heights, ignored = list(self.gates), self.limits.ignored_heights_m
         if self.unit_first:
             heights = [m for m in heights if self.valid[m][self.unit_first :].any()]
-        return [m for m in heights if all(abs(m - other) >= 0.005 for other in ignored)]
+        return [m for m in heights if all(abs(m - other) >= SAME_M for other in ignored)]
 
     def on_deck(self, signal: str) -> Column | None:
         """The highest deck sensor of a wind signal."""

@@ -32,7 +32,7 @@ def assess_conditions(
         reason = "Conditions and sensitivity are not assessed: no record passes the filters."
         return None, None, (Caveat("conditions_not_assessed", reason),)
     environment = Environment(comparison)
-    main = environment.main
+    main = comparison.main
     variables = environment.at(main)
     ranges = ranges_met(variables, main.kept)
     conditions = Conditions(

@@ -51,13 +51,12 @@ def records_outside(
 
     A variable not measured is left out.
     """
-    environment = Environment(comparison)
-    kept = environment.main.kept
+    kept = comparison.main.kept
     if parts := [comparison.grid.starting_in(*span) for span in spans]:
         kept = np.concatenate([kept[(kept >= part.start) & (kept < part.stop)] for part in parts])
     assessed, outside = np.zeros((2, kept.size), bool)
     counts = {}
-    for name, measured in environment.at(environment.main).items():
+    for name, measured in Environment(comparison).at(comparison.main).items():
         values = measured.values[kept]
         if name in envelope and np.isfinite(values).any():
             beyond = (values < envelope[name][0]) | (values > envelope[name][1])

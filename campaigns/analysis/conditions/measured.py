@@ -10,14 +10,13 @@ import numpy as np
 
 from campaigns.analysis.channels import Channels
 from campaigns.analysis.comparison import Comparison, Pairs
-from campaigns.analysis.levels import Level, ReferenceLevel
+from campaigns.analysis.levels import Level, ReferenceLevel, measured_ti
 from campaigns.analysis.settings.sides import SideName
-from campaigns.analysis.turbulence.assess import measured_ti
+from campaigns.analysis.settings.trial import USUAL_HUB_HEIGHT_M
 from kpis import conditions
 from kpis.arrays import FloatArray
 from uncertainty.sensitivity.variables import VARIABLES, VariableName
 
-MAIN_HEIGHT_M = 100.0
 _READ_AS_THEY_ARE: tuple[VariableName, ...] = (
     "precipitation",
     "temperature",
@@ -45,8 +44,8 @@ def reading(comparison: Comparison, signal: str) -> Measured | None:
     """Weather or waves, from the side that has more of that signal; the reference wins a tie."""
     found = [
         Measured(side.values(column), side.name, str(column))
-        for side in (comparison.reference, comparison.device)
-        if side and (column := side.nearest(signal, MAIN_HEIGHT_M))
+        for side in reversed(comparison.sides)
+        if (column := side.nearest(signal, USUAL_HUB_HEIGHT_M))
     ]
     return max(found, key=lambda one: np.count_nonzero(np.isfinite(one.values)), default=None)
 
@@ -64,15 +63,6 @@ class Environment:
         found["flow_inclination"] = self._inclination()
         self._shared = {name: measured for name, measured in found.items() if measured}
 
-    @property
-    def main(self) -> Pairs:
-        """The height nearest the hub that has records, at which the envelope is taken."""
-        hub_m = self._comparison.settings.main_height_m
-        return min(
-            self._comparison.heights,
-            key=lambda pairs: (not pairs.kept.size, abs(pairs.height_m - hub_m)),
-        )
-
     def at(self, pairs: Pairs) -> Variables:
         """Every variable that was measured, with speed, direction and TI at this height."""
         level, side = pairs.reference or pairs.device, self._wind.name
@@ -80,7 +70,7 @@ class Environment:
         found = self._shared | {"speed": Measured(level.speed, side, where)}
         if (direction := level.get("direction")) is not None:
             found["direction"] = Measured(direction, side, where)
-        if ti := measured_ti(level):
+        if ti := measured_ti(level.get, level.speed):
             found["ti"] = Measured(ti[0], side, where)
             if (compensated := level.get("ti_compensated")) is not None:
                 best = np.where(np.isfinite(compensated), compensated, ti[0])
@@ -139,7 +129,7 @@ class Environment:
 
 
 def _nearest_main(heights: list[float]) -> float:
-    return min(heights, key=lambda height: abs(height - MAIN_HEIGHT_M))
+    return min(heights, key=lambda height: abs(height - USUAL_HUB_HEIGHT_M))
 
 
 def _first(side: Channels, signal: str, file_m: float) -> FloatArray:

@@ -15,7 +15,6 @@ from campaigns.analysis.result.conditions import (
     Sensitivity,
     VariableSensitivity,
 )
-from campaigns.analysis.settings.conditions import SensitivitySettings
 from campaigns.errors import Caveat
 from kpis.arrays import BoolArray, FloatArray, IntArray
 from kpis.conditions import known_means
@@ -60,7 +59,7 @@ def assess_sensitivity(
         significant=significant,
         not_covered=tuple(name for name in rows if not all(row.covered for row in rows[name])),
         dropped=settings.dropped,
-        correlations=tuple(_correlations(environment, significant, settings)),
+        correlations=tuple(_correlations(comparison, environment, significant)),
         spans={name: settings.variable(name).span for name in rows if rows[name]},
         method=settings.slope,
     )
@@ -98,8 +97,6 @@ def _about_chance(sensitivity: Sensitivity, counted: list[VariableName]) -> Iter
 
 
 def _in_range(pairs: Pairs) -> IntArray:
-    if pairs.reference is None:
-        return np.empty(0, np.int64)
     return pairs.kept[(pairs.x >= SPEEDS_MS[0]) & (pairs.x < SPEEDS_MS[1])]
 
 
@@ -219,11 +216,11 @@ def _classify(
 
 
 def _correlations(
-    environment: Environment, names: tuple[VariableName, ...], settings: SensitivitySettings
+    comparison: Comparison, environment: Environment, names: tuple[VariableName, ...]
 ) -> Iterator[Correlation]:
-    positions = _in_range(environment.main)
+    settings, positions = comparison.settings.sensitivity, _in_range(comparison.main)
     values = {}
-    for name, measured in environment.at(environment.main).items():
+    for name, measured in environment.at(comparison.main).items():
         if name in names:
             variable, met = settings.variable(name), measured.values[positions]
             values[name] = np.where(bin_of(variable, met) < variable.bins, met, np.nan)

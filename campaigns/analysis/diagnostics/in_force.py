@@ -27,8 +27,7 @@ def with_corrections_named(finding: Finding, comparison: Comparison) -> Finding:
         return finding
     (wanted,) = fix.corrections
     (what,) = _effects(wanted)
-    sides = list(filter(None, (comparison.device, comparison.reference)))
-    for side in sides:
+    for side in comparison.sides:
         for present in reversed(side.side.corrections):
             rest = _rest(present, wanted, comparison.grid)
             if rest == [present] or not _cancels(wanted, present, same_side=side.name == fix.side):
@@ -47,7 +46,7 @@ def with_corrections_named(finding: Finding, comparison: Comparison) -> Finding:
                 corrections=tuple(rest),
             )
             return finding.model_copy(update={"message": message, "fix": removal})
-    if applied := [text for side in sides for text in _applied(side, what)]:
+    if applied := [text for side in comparison.sides for text in _applied(side, what)]:
         message = f"{finding.message} The settings already apply {', and '.join(applied)}."
         return finding.model_copy(update={"message": message})
     return finding

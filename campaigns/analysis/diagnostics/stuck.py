@@ -19,7 +19,7 @@ _Periods = dict[tuple[int, int], list[Column]]
 def stuck_values(comparison: Comparison) -> tuple[list[Finding], BoolArray]:
     """The findings, and the records in which any speed is stuck."""
     findings, stuck = [], np.zeros(comparison.grid.size, dtype=bool)
-    for side in filter(None, (comparison.device, comparison.reference)):
+    for side in comparison.sides:
         if periods := _stuck_periods(side, ~comparison.in_events):
             findings.append(_finding(side, periods))
         for (start, stop), columns in periods.items():

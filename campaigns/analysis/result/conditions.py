@@ -1,8 +1,5 @@
 """Sea and weather during a campaign, and the error's sensitivity to them."""
 
-from collections.abc import Sequence
-from typing import Protocol, TypeVar
-
 from pydantic import model_validator
 
 from campaigns.analysis.result.accuracy import Interval
@@ -11,18 +8,6 @@ from campaigns.analysis.settings.conditions import SlopeMethod
 from campaigns.analysis.settings.sides import SideName
 from uncertainty.sensitivity.shared_noise import SHARE_NOISE
 from uncertainty.sensitivity.variables import VariableName
-
-
-class _AtHeight(Protocol):
-    @property
-    def height_m(self) -> float: ...
-
-
-AtHeight = TypeVar("AtHeight", bound=_AtHeight)
-
-
-def _nearest(rows: Sequence[AtHeight], height_m: float) -> AtHeight:
-    return min(rows, key=lambda row: (abs(row.height_m - height_m), row.height_m))
 
 
 class RangeMet(Frozen):
@@ -86,7 +71,7 @@ class Conditions(Frozen):
     sea_state: SeaState | None = None
 
     def nearest(self, height_m: float) -> HeightConditions:
-        return _nearest(self.heights, height_m)
+        return min(self.heights, key=lambda row: (abs(row.height_m - height_m), row.height_m))
 
 
 class ErrorCurve(Frozen):
@@ -196,4 +181,4 @@ class Sensitivity(Frozen):
         return [height.variables[name] for height in self.heights if name in height.variables]
 
     def nearest(self, height_m: float) -> HeightSensitivity:
-        return _nearest(self.heights, height_m)
+        return min(self.heights, key=lambda row: (abs(row.height_m - height_m), row.height_m))

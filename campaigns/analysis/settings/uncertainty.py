@@ -196,3 +196,8 @@ class UncertaintySettings(Strict):
     remedy: Remedy | None = Field(None, description="For bins that fail the validity test.")
     source: Citation = Field("", description="The document or file that a bin table comes from.")
     reference: ReferenceUncertainty = ReferenceUncertainty()
+
+    @property
+    def trimmed_bins(self) -> bool:
+        """Whether the end bins are cut at 4 and 16 m/s, as TNO does."""
+        return self.method == "annex-l-tno"

@@ -6,20 +6,19 @@ from dataclasses import fields
 import numpy as np
 
 from campaigns.analysis.comparison import Comparison, Pairs
-from campaigns.analysis.levels import Level
+from campaigns.analysis.levels import measured_ti
 from campaigns.analysis.result.turbulence import (
     TiBin,
     TiComparison,
     TiErrors,
     TiSector,
-    TiSource,
     Turbulence,
 )
 from campaigns.errors import Caveat
 from kpis.arrays import FloatArray
 from kpis.bins import MIN_PAIRS, bin_counts, bin_means
 from kpis.conditions import sector_of
-from kpis.fits import Sums, ratio
+from kpis.fits import Sums
 from kpis.turbulence.errors import (
     AVERAGED_MS,
     HIGHEST_MS,
@@ -50,19 +49,10 @@ def assess_turbulence(
     return results, tuple(notices)
 
 
-def measured_ti(level: Level) -> tuple[FloatArray, TiSource] | None:
-    """The file's own TI if it has one, else the standard deviation over the mean."""
-    own = level.get("ti")
-    if own is not None and np.isfinite(own).any():
-        return own, "file"
-    spread = level.get("speed_std")
-    return None if spread is None else (ratio(spread, level.speed), "std_over_mean")
-
-
 def _height(pairs: Pairs) -> Turbulence | str:
     """The result, or why there is none."""
-    reference = measured_ti(pairs.reference) if pairs.reference else None
-    device = measured_ti(pairs.device)
+    reference = measured_ti(pairs.reference.get, pairs.reference.speed) if pairs.reference else None
+    device = measured_ti(pairs.device.get, pairs.device.speed)
     if pairs.reference is None or reference is None or device is None:
         lacking = "the reference" if device else "the device" if reference else "each side"
         return f"{lacking} has neither a TI nor a standard deviation of speed"
