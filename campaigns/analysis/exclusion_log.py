@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
 
 from campaigns.analysis.settings.events import Event
 from campaigns.analysis.settings.sides import Side, SideName
@@ -54,14 +55,15 @@ def read_exclusion_log(
         raise InputError(cause, file=table.file)
     zone = found.timezones[0] if found.timezones else "UTC"
     # Windographer logs the starts of intervals; brightwind the stamps as the data have them.
-    clock = _Clock(side, at_end=keys is _BRIGHTWIND and found.stamp == "end")
+    corrected = partial(_corrected, side=side, at_end=keys is _BRIGHTWIND and found.stamp == "end")
     options = ReadOptions(timezone=zone, date_order=date_order)
     starts, stops = (table.times(key, options) for key in keys[1:3])
     periods: dict[tuple[datetime, datetime, str], list[str]] = defaultdict(list)
     unplaced = []
     for row, start, stop in zip(table.rows, starts, stops, strict=True):
         if signals := _signals(row, sensor, found.columns):
-            period = _period(row, keys, start, stop, clock, open_end)
+            end = corrected(stop - _INSTANT) + _INSTANT if stop else open_end
+            period = _period(row, keys, start and corrected(start), end)
             periods[*period, row.text(reason)] += signals
         else:
             unplaced.append(row.text(sensor))
@@ -84,33 +86,16 @@ def read_exclusion_log(
     return ExclusionLog(events, (*_notes(zone, list(dict.fromkeys(unplaced))), *table.warnings))
 
 
-@dataclass(frozen=True)
-class _Clock:
-    """Moves a time of the log as the side's settings move its records."""
-
-    side: Side
-    at_end: bool
-
-    def corrected(self, moment: datetime) -> datetime:
-        moment += timedelta(minutes=self.side.clock_offset_min) - _RECORD * self.at_end
-        dated = (
-            change.clock_offset_min
-            for change in self.side.corrections
-            if (change.start or moment) <= moment and not (change.end and change.end <= moment)
-        )
-        return moment + timedelta(minutes=sum(dated))
+def _corrected(moment: datetime, side: Side, *, at_end: bool) -> datetime:
+    """Move a time of the log as the side's settings move its records."""
+    moment += timedelta(minutes=side.clock_offset_min) - _RECORD * at_end
+    dated = (change.clock_offset_min for change in side.corrections if change.covers(moment))
+    return moment + timedelta(minutes=sum(dated))
 
 
 def _period(
-    row: TableRow,
-    keys: tuple[str, ...],
-    start: datetime | None,
-    stop: datetime | None,
-    clock: _Clock,
-    open_end: datetime | None,
+    row: TableRow, keys: tuple[str, ...], start: datetime | None, end: datetime | None
 ) -> tuple[datetime, datetime]:
-    start = start and clock.corrected(start)
-    end = clock.corrected(stop - _INSTANT) + _INSTANT if stop else open_end
     if start is None or end is None:
         raise row.fault(f"{keys[1] if start is None else keys[2]} is empty; give a time")
     if end <= start:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from campaigns.analysis.motion.other_settings import Sample, better_setting_warning
-from campaigns.analysis.motion.outcome import Compensation, Flag, IntervalReport
+from campaigns.analysis.motion.outcome import Compensation, IntervalReport
 from campaigns.analysis.motion.unaveraged import (
     Records,
     gps_of,
@@ -147,15 +147,11 @@ def _interval(
     start: float, scans: Scans, platform: _Platform
 ) -> tuple[IntervalReport, dict[int, float]]:
     moment = pd.Timestamp(start, unit="s", tz="UTC").to_pydatetime()
-
-    def left(flag: Flag) -> tuple[IntervalReport, dict[int, float]]:
-        return IntervalReport(start=moment, flag=flag), {}
-
     if not len(scans):
-        return left("wind_gap")
+        return IntervalReport(start=moment, flag="wind_gap"), {}
     sample, gps_offset_s = platform.sample(start, scans)
     if sample is None:
-        return left("motion_gap")
+        return IntervalReport(start=moment, flag="motion_gap"), {}
     removal = remove_motion(sample.interval, platform.settings.max_lag_s)
     report = IntervalReport(
         start=moment,

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from campaigns.analysis.settings.sides import ColumnName, SideName
 from campaigns.readers.schema import Strict, UtcTime
+from kpis.coverage import REQUIRED_EDGES_MS
 
 EventKind = Literal["maintenance", "outage", "reference_outage", "excluded"]
 
@@ -51,7 +52,7 @@ class Waiver(Strict):
     def _names_its_subject(self) -> Self:
         if self.kind == "height" and (self.height_m is None or self.bins_from_ms):
             raise ValueError("a height waiver needs height_m, and takes no bins")
-        edges = {*range(2, 13), 14}
+        edges = set(REQUIRED_EDGES_MS[:-1].tolist())
         if self.kind == "coverage" and not (self.bins_from_ms and set(self.bins_from_ms) <= edges):
             raise ValueError("a coverage waiver takes bins_from_ms, out of 2, 3, ... 12 and 14")
         return self

@@ -52,14 +52,9 @@ class Profile(Strict):
 
     @field_validator("limits")
     @classmethod
-    def _has_both_stages(cls, limits: dict[Stage, dict[LimitName, Limit]]) -> object:
+    def _has_both_stages_and_floors(cls, limits: dict[Stage, dict[LimitName, Limit]]) -> object:
         if not all(limits.get(stage) for stage in STAGES):
             raise ValueError("give at least one limit under both stage2 and stage3")
-        return limits
-
-    @field_validator("limits")
-    @classmethod
-    def _availability_has_floors(cls, limits: dict[Stage, dict[LimitName, Limit]]) -> object:
         for name, limit in (item for own in limits.values() for item in own.items()):
             if KPIS[name].topic == "availability":
                 if limit.lower is None or limit.upper is not None:
@@ -70,47 +65,39 @@ class Profile(Strict):
         return limits
 
 
-def _at_least(lower: float) -> Limit:
-    return Limit("at_least", lower=lower)
-
-
-def _above(lower: float) -> Limit:
-    return Limit("above", lower=lower)
-
-
 _MONTHLY: dict[Stage, dict[LimitName, Limit]] = {
     "stage2": {
-        "monthly_system_availability": _at_least(90),
-        "monthly_data_availability": _at_least(80),
+        "monthly_system_availability": Limit("at_least", lower=90),
+        "monthly_data_availability": Limit("at_least", lower=80),
     },
     "stage3": {
-        "monthly_system_availability": _at_least(95),
-        "monthly_data_availability": _at_least(85),
+        "monthly_system_availability": Limit("at_least", lower=95),
+        "monthly_data_availability": Limit("at_least", lower=85),
     },
 }
 _STAGE2: dict[LimitName, Limit] = {
-    "overall_system_availability": _at_least(95),
-    "overall_data_availability": _at_least(85),
+    "overall_system_availability": Limit("at_least", lower=95),
+    "overall_data_availability": Limit("at_least", lower=85),
     "speed_slope": Limit("between", 0.97, 1.03),
-    "speed_r2": _above(0.97),
+    "speed_r2": Limit("above", lower=0.97),
     "direction_slope": Limit("between", 0.95, 1.05),
     "direction_offset": Limit("below", upper=10),
-    "direction_r2": _above(0.95),
+    "direction_r2": Limit("above", lower=0.95),
 }
 _STAGE3: dict[LimitName, Limit] = {
-    "overall_system_availability": _at_least(97),
-    "overall_data_availability": _at_least(90),
+    "overall_system_availability": Limit("at_least", lower=97),
+    "overall_data_availability": Limit("at_least", lower=90),
     "speed_slope": Limit("between", 0.98, 1.02),
-    "speed_r2": _above(0.98),
+    "speed_r2": Limit("above", lower=0.98),
     "direction_slope": Limit("between", 0.97, 1.03),
     "direction_offset": Limit("below", upper=5),
-    "direction_r2": _above(0.97),
+    "direction_r2": Limit("above", lower=0.97),
 }
 _TNO: dict[LimitName, Limit] = {
-    "overall_system_availability": _above(90),
-    "overall_data_availability": _above(85),
+    "overall_system_availability": Limit("above", lower=90),
+    "overall_data_availability": Limit("above", lower=85),
     "speed_slope": Limit("between", 0.98, 1.02),
-    "speed_r2": _above(0.98),
+    "speed_r2": Limit("above", lower=0.98),
     "direction_median_offset": Limit("at_most", upper=5),
     "direction_outliers": Limit("at_most", upper=3),
 }

@@ -1,5 +1,6 @@
 """Settings for one side of a trial: the device under test, or its reference."""
 
+from datetime import datetime
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -53,6 +54,9 @@ class Correction(Strict):
             if changed and signals and signal not in signals:
                 raise ValueError(f"columns names no {signal}, so its correction would be lost")
         return self
+
+    def covers(self, moment: datetime) -> bool:
+        return (self.start or moment) <= moment and not (self.end and self.end <= moment)
 
     @property
     def turn_deg(self) -> float:

@@ -228,13 +228,7 @@ class _Points:
         return zip(starts, [*starts[1:], None], strict=True)
 
     def _active(self, column: Column, moment: datetime) -> list[Correction]:
-        return [
-            change
-            for change in self.side.corrections
-            if _changes(change, column)
-            and (change.start or moment) <= moment
-            and (not change.end or moment < change.end)
-        ]
+        return [c for c in self.side.corrections if _changes(c, column) and c.covers(moment)]
 
     def _orientation(self, column: Column, moment: datetime) -> tuple[float, float]:
         """The sensor's true orientation, and the part of it that the logger has added."""

@@ -64,7 +64,7 @@ def _effects(corrections: Iterable[Correction]) -> set[str]:
         for change in corrections
         for subject, is_changed in (
             ("speeds", change.speed_change != (1, 0)),
-            ("directions", change.direction_offset_deg != change.logger_direction_offset_deg),
+            ("directions", change.turn_deg != 0),
         )
         if is_changed
     }
@@ -78,11 +78,7 @@ class _Entry:
     config: LoggerConfig
     name: str
     column: Column
-    statistic: str
-
-    @property
-    def preference(self) -> int:
-        return preference(self.point.measurement_type_id, self.statistic)
+    preference: int
 
     @property
     def last_used(self) -> tuple[datetime, datetime]:
@@ -243,13 +239,9 @@ def _of(location: Location, point: Point, notes: list[str]) -> list[_Entry]:
         if point.measurement_type_id == "gps_coordinates" and named.statistic_type_id == "avg":
             signal = _coordinate(named.column_name)
         if signal and not named.is_ignored and signal not in entries:
-            entries[signal] = _Entry(
-                point,
-                config,
-                named.column_name,
-                _column(location, point, signal),
-                named.statistic_type_id,
-            )
+            column = _column(location, point, signal)
+            rank = preference(point.measurement_type_id, named.statistic_type_id)
+            entries[signal] = _Entry(point, config, named.column_name, column, rank)
     names = {entry.name for entry in entries.values()}
     for earlier in point.logger_measurement_config:
         if entries and not names & {named.column_name for named in earlier.column_name}:

@@ -1,5 +1,6 @@
 """The verdict on turbulence intensity (TI), where the settings give limits for it."""
 
+import math
 from collections.abc import Sequence
 
 from campaigns.analysis.availability import RUNNING_NOTE
@@ -47,9 +48,8 @@ def _check(
     }
 
     def margin(from_ms: float) -> float:
-        above = None if limit.lower is None else errors[from_ms] - limit.lower
-        below = stated.upper_pct - errors[from_ms]
-        return float(below if above is None else min(above, below))
+        lower = -math.inf if limit.lower is None else limit.lower
+        return float(min(errors[from_ms] - lower, stated.upper_pct - errors[from_ms]))
 
     worst = min(errors, key=margin, default=None)
     missed = worst is not None and not limit.met_by(errors[worst])

@@ -13,10 +13,9 @@ from campaigns.analysis.uncertainty.caveats import (
     uncertainty_warnings,
 )
 from campaigns.analysis.uncertainty.chain import own_link, received
-from campaigns.analysis.uncertainty.filling import with_filling_uncertainty
 from campaigns.analysis.uncertainty.heights import assess_height
-from campaigns.analysis.uncertainty.reference import NotAssessed, reference_kind
-from campaigns.analysis.uncertainty.units import assess_units
+from campaigns.analysis.uncertainty.reference import CalibratedHeight, NotAssessed, reference_kind
+from campaigns.analysis.uncertainty.units import join_units, part_of, settings_of
 from campaigns.analysis.uncertainty.wind import with_wind_uncertainty
 from campaigns.analysis.wording import heights_text
 from campaigns.errors import Caveat, InputError
@@ -38,13 +37,13 @@ def assess_with_calibrations(
     settings: TrialSettings, result: Result, handed: Mapping[str, HandedDown]
 ) -> Result:
     """`assess_uncertainty` with a calibration for each link, as several units need."""
-    if result.units:
-        result = assess_units(settings, result, handed, _assess_heights)
-    else:
-        result = _assess_heights(settings, result, handed.get(STAGE_ONE))
-    if result.sister and result.sister.unfilled:
-        return with_filling_uncertainty(result)
-    return with_wind_uncertainty(result)
+    if not result.units:
+        return with_wind_uncertainty(_assess_heights(settings, result, handed.get(STAGE_ONE)))
+    alone = []
+    for unit in result.units:
+        own_settings, part = settings_of(unit, settings), part_of(unit, result)
+        alone.append((unit, _assess_heights(own_settings, part, handed.get(unit.link))))
+    return with_wind_uncertainty(join_units(settings, result, alone))
 
 
 def _assess_heights(settings: TrialSettings, result: Result, upstream: HandedDown | None) -> Result:
@@ -63,7 +62,7 @@ def _assess_heights(settings: TrialSettings, result: Result, upstream: HandedDow
         try:
             if kind is None:
                 raise NotAssessed(_no_source(deployed))
-            found = assess_height(settings, method, height, result, upstream)
+            found = assess_height(CalibratedHeight(settings, result, upstream, height), method)
         except NotAssessed as reason:
             found = None
             lacking[str(reason)].append(height.height_m)

@@ -151,7 +151,7 @@ def _classification_source(known: ReferenceUncertainty) -> str:
     return ": ".join(filter(None, words))
 
 
-def rests_on(result: Result, earlier: Result) -> bool:
+def _rests_on(result: Result, earlier: Result) -> bool:
     """Whether `result` was assessed with the very figures that `earlier` hands down."""
 
     def figures(handed: HandedDown) -> list[tuple[float, tuple[HandedBin, ...]]]:
@@ -167,7 +167,7 @@ def disclose(result: Result, earlier: Result) -> Result:
     It is for a reader who may see both, and so may be told of a failed verification too.
     A result that rests on other figures is left as it is.
     """
-    if result.chain is None or earlier.chain is None or not rests_on(result, earlier):
+    if result.chain is None or earlier.chain is None or not _rests_on(result, earlier):
         return result
     calibrated = calibrated_heights(earlier)
     used = {h.uncertainty.calibrated_at_m for h in result.heights if h.uncertainty}

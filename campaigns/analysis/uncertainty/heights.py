@@ -9,11 +9,10 @@ from typing import get_args
 
 import numpy as np
 
-from campaigns.analysis.result.trial import HeightResult, Result
+from campaigns.analysis.result.trial import HeightResult
 from campaigns.analysis.result.uncertainty import (
     Alternative,
     BinFigure,
-    HandedDown,
     HeightUncertainty,
     RemedyOption,
     SpeedCorrection,
@@ -48,20 +47,18 @@ class _Outcome:
     correction: SpeedCorrection | None = None
 
 
-def assess_height(
-    settings: TrialSettings,
-    method: Method,
-    height: HeightResult,
-    campaign: Result,
-    upstream: HandedDown | None,
-) -> HeightUncertainty:
+def assess_height(subject: CalibratedHeight, method: Method) -> HeightUncertainty:
     """Raises NotAssessed where no bin can be given a figure."""
-    subject = _subject(settings, height, campaign, upstream)
+    settings, height = subject.settings, subject.height
+    if subject.is_deployed and not any(share.n for share in height.distribution):
+        raise NotAssessed("no valid record lies between 3.75 and 16.25 m/s")
+    if not subject.is_deployed and not any(bin.n >= MIN_PAIRS for bin in height.bins):
+        raise NotAssessed("no bin from 4 to 16 m/s holds 3 pairs")
     remedy = None if subject.is_deployed else settings.uncertainty.remedy
     outcome = _outcome(subject, method, remedy)
     bins = outcome.bins
     if printed := [row for row in settings.bins if row.height_m == height.device_m]:
-        bins = beside_printed(bins, _outcome(subject, method, None).bins, printed)
+        bins = _beside_printed(bins, _outcome(subject, method, None).bins, printed)
     hours = sum(bin.n for bin in bins) / 6
     figure, withheld = _yield_figure(height, bins)
     return HeightUncertainty(
@@ -84,28 +81,14 @@ def assess_height(
     )
 
 
+def figures_alone(bins: Iterable[UncertaintyBin]) -> tuple[BinFigure, ...]:
+    """Each bin's total and flags, without its budget."""
+    return tuple(BinFigure.model_validate(vars(bin)) for bin in bins)
+
+
 def separation_m(settings: TrialSettings) -> float | None:
     given = settings.uncertainty.separation_m
     return settings.filters.layout.device_distance_m if given is None else given
-
-
-def _subject(
-    settings: TrialSettings,
-    height: HeightResult,
-    campaign: Result,
-    upstream: HandedDown | None,
-) -> CalibratedHeight:
-    if campaign.kind == "deployment":
-        if not any(share.n for share in height.distribution):
-            raise NotAssessed("no valid record lies between 3.75 and 16.25 m/s")
-        centres = [share.bin_ms for share in height.distribution]
-        speeds = np.array([share.mean_ms or share.bin_ms for share in height.distribution])
-    else:
-        if not any(bin.n >= MIN_PAIRS for bin in height.bins):
-            raise NotAssessed("no bin from 4 to 16 m/s holds 3 pairs")
-        centres = [bin.bin_ms for bin in height.bins]
-        speeds = column(height.bins, "reference_mean_ms")
-    return CalibratedHeight(settings, campaign, upstream, height, centres, speeds)
 
 
 def _alternatives(
@@ -115,11 +98,9 @@ def _alternatives(
     for method in METHODS.values():
         with contextlib.suppress(NotAssessed):
             is_known = method == chosen and subject.upstream is None
-            bins = (
-                present if is_known else _outcome(subject, method, remedy, throughout=True)
-            ).bins
-            figures = tuple(BinFigure.model_validate(vars(bin)) for bin in bins)
-            figure, _ = _yield_figure(subject.height, bins)
+            outcome = present if is_known else _outcome(subject, method, remedy, throughout=True)
+            figures = figures_alone(outcome.bins)
+            figure, _ = _yield_figure(subject.height, outcome.bins)
             found.append(Alternative(method=method.name, bins=figures, yield_figure=figure))
     return tuple(found)
 
@@ -132,18 +113,15 @@ def _remedy_options(
         return ()
     options = []
     for remedy in get_args(Remedy):
-        option = RemedyOption(remedy=remedy)
-        with contextlib.suppress(NotAssessed):
+        try:
             tried = _with_earlier_remedy(subject, remedy, present.reference.calibrated_at_m)
             bins = _outcome(tried, method, chosen).bins
             if any(bin.valid is False and not bin.remedied for bin in bins):
                 bins = _outcome(tried, method, remedy).bins
-            option = RemedyOption(
-                remedy=remedy,
-                bins=tuple(BinFigure.model_validate(vars(bin)) for bin in bins),
-                yield_figure=_yield_figure(subject.height, bins)[0],
-            )
-        options.append(option)
+        except NotAssessed:
+            bins = ()
+        figure, _ = _yield_figure(subject.height, bins)
+        options.append(RemedyOption(remedy=remedy, bins=figures_alone(bins), yield_figure=figure))
     return tuple(options)
 
 
@@ -268,7 +246,8 @@ def _yield_figure(
     height: HeightResult, bins: Sequence[UncertaintyBin]
 ) -> tuple[YieldFigure | None, str | None]:
     """The figure, or why it is withheld. A bin table's own counts stand for its distribution."""
-    records = {share.bin_ms: share.n for share in height.distribution or height.bins}
+    shares = height.distribution or height.bins
+    records = {share.bin_ms: share.n for share in shares}
     used = [bin for bin in bins if bin.u_ms is not None and records.get(bin.bin_ms)]
     if not used:
         return None, NO_RECORD
@@ -281,11 +260,10 @@ def _yield_figure(
         return None, (
             f"An earlier calibration is invalid at {speed_ranges(earlier)}, and needs a remedy."
         )
-    shares = height.distribution or height.bins
     return figure_over(bins, shares, height.beyond_bins, height.distribution_records), None
 
 
-def beside_printed(
+def _beside_printed(
     bins: Sequence[UncertaintyBin], unremedied: Sequence[UncertaintyBin], rows: Sequence[BinRow]
 ) -> tuple[UncertaintyBin, ...]:
     """Adds each printed total, and whether it differs from ours by more than rounding explains.

@@ -11,7 +11,6 @@ from campaigns.analysis.result.uncertainty import (
     ClassificationKind,
     HandedBin,
     HandedDown,
-    HandedHeight,
     ReferenceKind,
 )
 from campaigns.analysis.settings.sides import Sensor
@@ -63,12 +62,21 @@ class CalibratedHeight:
     campaign: Result
     upstream: HandedDown | None
     height: HeightResult
-    bins_ms: Sequence[float]
-    speed_ms: FloatArray
 
     @property
     def is_deployed(self) -> bool:
         return self.campaign.kind == "deployment"
+
+    @cached_property
+    def bins_ms(self) -> list[float]:
+        rows = self.height.distribution if self.is_deployed else self.height.bins
+        return [row.bin_ms for row in rows]
+
+    @cached_property
+    def speed_ms(self) -> FloatArray:
+        if self.is_deployed:
+            return np.array([share.mean_ms or share.bin_ms for share in self.height.distribution])
+        return column(self.height.bins, "reference_mean_ms")
 
     @cached_property
     def means(self) -> BinMeans:
@@ -137,10 +145,7 @@ def _printed(subject: CalibratedHeight, method: Method) -> FloatArray:
 def _calibration(subject: CalibratedHeight, method: Method, throughout: bool) -> Reference:
     known = subject.settings.uncertainty.reference
     if subject.upstream:
-        if not subject.upstream.heights:
-            raise NotAssessed("the earlier trial has no uncertainty at any height; see to it first")
-        calibrated = {height.height_m: height for height in subject.upstream.heights}
-        return _handed_down(subject, calibrated, method, throughout)
+        return _handed_down(subject, subject.upstream, method, throughout)
     if known.table:
         return _tabled(subject, known.table, method)
     return _passed(
@@ -163,11 +168,11 @@ def _from_rows(
 
 
 def _handed_down(
-    subject: CalibratedHeight,
-    calibrated: dict[float, HandedHeight],
-    method: Method,
-    throughout: bool,
+    subject: CalibratedHeight, upstream: HandedDown, method: Method, throughout: bool
 ) -> Reference:
+    if not upstream.heights:
+        raise NotAssessed("the earlier trial has no uncertainty at any height; see to it first")
+    calibrated = {height.height_m: height for height in upstream.heights}
     height_m = subject.height.height_m
     source = calibrated[nearest(calibrated, height_m)]
     if source.correction and not subject.settings.uncertainty.reference.correction_applied:

@@ -2,28 +2,27 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from campaigns.analysis.links import unit_links
 from campaigns.analysis.result.trial import HeightResult, Result
 from campaigns.analysis.result.uncertainty import (
     Alternative,
-    BinFigure,
     Chain,
-    HandedDown,
     HeightUncertainty,
     UncertaintyBin,
+    YieldFigure,
 )
 from campaigns.analysis.result.units import UnitResult
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.analysis.uncertainty.caveats import is_about_uncertainty
 from campaigns.analysis.uncertainty.chain import own_link
+from campaigns.analysis.uncertainty.heights import figures_alone
 from campaigns.analysis.uncertainty.yield_figure import NO_RECORD, figure_over
 from campaigns.analysis.units import own_serials
 from campaigns.analysis.wording import time_text
 from campaigns.errors import Caveat
 
-Assess = Callable[[TrialSettings, Result, HandedDown | None], Result]
 _Alone = Sequence[tuple[UnitResult, Result]]
 """Each unit, with the result that it would have as a deployment of its own."""
 _OTHER_METHODS = Caveat(
@@ -33,17 +32,8 @@ _OTHER_METHODS = Caveat(
 )
 
 
-def assess_units(
-    settings: TrialSettings, result: Result, handed: Mapping[str, HandedDown], assess: Assess
-) -> Result:
-    """`result` with each unit's figures, and at each height their mean weighted by records.
-
-    `handed` holds the calibrations by link, and `assess` assesses a deployment of one unit.
-    """
-    alone = [
-        (unit, assess(_settings_of(unit, settings), _part_of(unit, result), handed.get(unit.link)))
-        for unit in result.units
-    ]
+def join_units(settings: TrialSettings, result: Result, alone: _Alone) -> Result:
+    """`result` with each unit's figures, and at each height their mean weighted by records."""
     heights = tuple(
         height.model_copy(update={"uncertainty": _joined(height, at, alone)})
         for at, height in enumerate(result.heights)
@@ -61,7 +51,7 @@ def assess_units(
     return result.model_copy(update=update)
 
 
-def _settings_of(unit: UnitResult, settings: TrialSettings) -> TrialSettings:
+def settings_of(unit: UnitResult, settings: TrialSettings) -> TrialSettings:
     """As if the unit had been deployed alone."""
     known, serials = settings.uncertainty.reference, own_serials(settings)
     if listed := dict(zip(unit_links(settings), settings.units, strict=True)).get(unit.link):
@@ -73,7 +63,7 @@ def _settings_of(unit: UnitResult, settings: TrialSettings) -> TrialSettings:
     return settings.model_copy(update={"device": device, "uncertainty": uncertainty, "units": ()})
 
 
-def _part_of(unit: UnitResult, result: Result) -> Result:
+def part_of(unit: UnitResult, result: Result) -> Result:
     """The result with only this unit's period, files and records."""
     assert result.period and result.device, "units are told apart in a series"
     start, end = unit.spans[0][0], unit.spans[-1][1]
@@ -131,14 +121,9 @@ def _joined(height: HeightResult, at: int, alone: _Alone) -> HeightUncertainty |
     found = [own.uncertainty for _, own in present if own.uncertainty]
     if not found or len(found) < len(present):
         return None
-    bins = tuple(
-        _joined_bin(share.mean_ms or share.bin_ms, parts)
-        for share, *parts in zip(height.distribution, *(u.bins for u in found), strict=True)
-    )
+    bins, figure = _joined_bins(height, [each.bins for each in found])
     if not any(bin.u_ms for bin in bins):
         return None
-    shares = height.distribution, height.beyond_bins, height.distribution_records
-    figure = figure_over(bins, *shares)
     causes = [
         f"{unit.label}: {u.withheld}"
         for (unit, _), u in zip(present, found, strict=True)
@@ -158,6 +143,17 @@ def _joined(height: HeightResult, at: int, alone: _Alone) -> HeightUncertainty |
         bins=bins,
         alternatives=tuple(_alternatives(height, found)),
     )
+
+
+def _joined_bins(
+    height: HeightResult, by_unit: Iterable[Sequence[UncertaintyBin]]
+) -> tuple[tuple[UncertaintyBin, ...], YieldFigure | None]:
+    bins = tuple(
+        _joined_bin(share.mean_ms or share.bin_ms, parts)
+        for share, *parts in zip(height.distribution, *by_unit, strict=True)
+    )
+    shares = height.distribution, height.beyond_bins, height.distribution_records
+    return bins, figure_over(bins, *shares)
 
 
 def _joined_bin(speed_ms: float, parts: Sequence[UncertaintyBin]) -> UncertaintyBin:
@@ -199,14 +195,9 @@ def _alternatives(
             [own.model_copy(update=dict(bin)) for own, bin in zip(u.bins, other.bins, strict=True)]
             for u, other in zip(found, others, strict=True)
         )
-        bins = [
-            _joined_bin(share.mean_ms or share.bin_ms, parts)
-            for share, *parts in zip(height.distribution, *by_unit, strict=True)
-        ]
-        shares = height.distribution, height.beyond_bins, height.distribution_records
-        figure = figure_over(bins, *shares) if all(each.yield_figure for each in others) else None
-        figures = tuple(BinFigure.model_validate(vars(bin)) for bin in bins)
-        yield Alternative(method=method, bins=figures, yield_figure=figure)
+        bins, figure = _joined_bins(height, by_unit)
+        figure = figure if all(each.yield_figure for each in others) else None
+        yield Alternative(method=method, bins=figures_alone(bins), yield_figure=figure)
 
 
 def _warnings(alone: _Alone) -> Iterator[Caveat]:

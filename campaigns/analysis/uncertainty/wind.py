@@ -1,9 +1,10 @@
-"""The uncertainty of the mean wind speed at each height of the climate, derived or not."""
+"""The uncertainty of the mean wind speed at each height: measured, derived or filled."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from campaigns.analysis.result.sister import SisterHeight
 from campaigns.analysis.result.trial import HeightResult, Result
 from campaigns.analysis.result.uncertainty import HeightUncertainty, UncertaintyBin
 from campaigns.analysis.result.wind import Derivation, Wind, WindUncertainty
@@ -11,17 +12,36 @@ from campaigns.analysis.uncertainty.chain import calibrated_heights
 from campaigns.analysis.uncertainty.yield_figure import NO_RECORD, figure_over
 from campaigns.analysis.wording import heights_text
 from kpis.interpolation import value_between
+from uncertainty.filling import with_filled_pct
+
+_NO_SISTER_FIGURE = (
+    "Records are filled from a sister buoy that has no figure at this height. Give the sister its "
+    "calibration."
+)
 
 
 def with_wind_uncertainty(result: Result) -> Result:
-    """`result` with each height of its `wind` given the figure of the gates that it rests on."""
-    calibrated = calibrated_heights(result)
-    winds = []
-    for wind in result.wind:
-        found = _uncertainty(wind, calibrated)
-        u_pct = found.yield_figure.u_pct if found and found.yield_figure else None
-        winds.append(wind.model_copy(update={"uncertainty": found, "u_pct": u_pct}))
-    return result.model_copy(update={"wind": tuple(winds)})
+    """`result` with each height of its `wind` given the figure of the gates that it rests on.
+
+    Where gaps are filled, the wind gets figures both without the filled records and with them.
+    """
+    calibrated, sister = calibrated_heights(result), result.sister
+    own_winds = sister.unfilled if sister and sister.unfilled else result.wind
+    measured = tuple(_with_figure(wind, _uncertainty(wind, calibrated)) for wind in own_winds)
+    if not (sister and sister.unfilled):
+        return result.model_copy(update={"wind": measured})
+    compared = {height.height_m: height for height in sister.heights}
+    filled = tuple(
+        _with_figure(wind, _after_filling(wind, own, compared.get(wind.height_m)))
+        for wind, own in zip(result.wind, measured, strict=True)
+    )
+    sister = sister.model_copy(update={"unfilled": measured})
+    return result.model_copy(update={"wind": filled, "sister": sister})
+
+
+def _with_figure(wind: Wind, found: WindUncertainty | None) -> Wind:
+    u_pct = found.yield_figure.u_pct if found and found.yield_figure else None
+    return wind.model_copy(update={"uncertainty": found, "u_pct": u_pct})
 
 
 def gates_behind(wind: Wind, calibrated: dict[float, HeightResult]) -> list[float]:
@@ -76,3 +96,23 @@ def _derived_bins(
             "accepted": bool(below.accepted and above.accepted),
         }
         yield bin.model_copy(update=figures)
+
+
+def _after_filling(
+    filled: Wind, own: Wind, compared: SisterHeight | None
+) -> WindUncertainty | None:
+    """The figure of the buoy's own records, with what the filled ones add."""
+    found = own.uncertainty
+    if not (found and found.yield_figure and compared and filled.n > own.n):
+        return found
+    sister_pct, ratio_pct = compared.u_sister_pct, compared.u_ratio_pct
+    if sister_pct is None or ratio_pct is None:
+        return found.model_copy(update={"yield_figure": None, "withheld": _NO_SISTER_FIGURE})
+    share = 1 - own.n * (own.mean_ms or 0) / (filled.n * (filled.mean_ms or 1))
+    figure = found.yield_figure
+    u_pct = with_filled_pct(figure.u_pct, sister_pct, ratio_pct, share)
+    update = {"u_pct": u_pct, "u_ms": figure.u_ms * u_pct / figure.u_pct}
+    if figure.extended_u_pct is not None:
+        extended = with_filled_pct(figure.extended_u_pct, sister_pct, ratio_pct, share)
+        update["extended_u_pct"] = extended
+    return found.model_copy(update={"yield_figure": figure.model_copy(update=update)})
