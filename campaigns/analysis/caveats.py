@@ -122,11 +122,8 @@ def _about_period(comparison: Comparison) -> Iterator[Caveat]:
 
 def _about_reference(comparison: Comparison, summary: SideSummary | None) -> Iterator[Caveat]:
     if comparison.reference is None or summary is None:
-        why = (
-            "there is no reference"
-            if comparison.settings.reference is None
-            else "the reference has no data yet"
-        )
+        expected = comparison.settings.reference is not None
+        why = "the reference has no data yet" if expected else "there is no reference"
         yield Caveat("no_reference", f"Only availability is assessed: {why}.")
         return
     measured = comparison.device.measured & ~comparison.in_events

@@ -35,7 +35,7 @@ class Departure(NamedTuple):
 
 
 class Medians(NamedTuple):
-    """A median for each UTC day, NaN where it is not usable, and what they add up to.
+    """A median for each UTC day, NaN with too few usable records, and what they add up to.
 
     `normal` is the median of the normal days, NaN until it is learned. `departure` is the open one.
     """
@@ -57,7 +57,7 @@ def well_mixed(low: FloatArray, high: FloatArray, height_ratio: float, slot: int
 def gain(
     gate: FloatArray, deck: FloatArray, usable: BoolArray, slot: int, limit_pct: float
 ) -> Medians:
-    """Daily medians of gate over deck speed [-], which depart when over `limit_pct` from normal."""
+    """Each UTC day's median of gate over deck speed [-], and any departure over `limit_pct`."""
     ratios = _medians(_by_day(np.where(usable, ratio(gate, deck), np.nan), slot))
     positive = np.maximum(ratios, 1e-6)
     found = _departure(positive, limit_pct, lambda day, normal: (day, 100 * (day / normal - 1)))
@@ -67,7 +67,7 @@ def gain(
 def compass(
     gate: FloatArray, deck: FloatArray, usable: BoolArray, slot: int, limit_deg: float
 ) -> Medians:
-    """Daily medians of gate less deck direction [°], which depart when over `limit_deg` off.
+    """Each UTC day's median of gate less deck direction [°], and any departure over `limit_deg`.
 
     The median is taken around the day's mean direction, so that it holds near ±180° too.
     """
@@ -87,7 +87,7 @@ def compass(
 def _departure(
     daily: FloatArray, limit: float, against: Callable[[float, float], tuple[float, float]]
 ) -> tuple[float, Departure | None]:
-    """The normal value, and the departure if days are off it on two usable days running.
+    """The normal value, and the departure if two usable days running are over `limit` from it.
 
     `against` gives a day's value on the scale of the normal one, and how far off it is.
     Only days within the limit, and outside an alarm, join the median: a lasting fault never becomes

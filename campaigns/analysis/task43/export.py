@@ -82,12 +82,8 @@ def floating_lidar_file(
             }
         ],
     }
-    head = (
-        _without_formulas(json.dumps(header, indent=2))
-        + "\n"
-        + ",".join(["timestamp", *names.values()])
-        + "\n"
-    )
+    headings = ",".join(["timestamp", *names.values()])
+    head = f"{_without_formulas(json.dumps(header, indent=2))}\n{headings}\n"
     period = (f"{end:%Y-%m-%dT%H_%M_%S}" for end in (records.first, records.last))
     file_name = "__".join([_token(identity.oem), _token(identity.name), serial, *period]) + ".csv"
     return file_name, chain([head], _records(records, list(names)))
