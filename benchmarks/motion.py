@@ -15,7 +15,7 @@ from campaigns.analysis.motion.unaveraged import Records
 from campaigns.analysis.settings.motion import MotionSettings
 from campaigns.readers.files.originals import from_bytes
 from campaigns.simulation.motion.buoy import FREEDOMS, Sea
-from campaigns.simulation.motion.instruments import Scanner
+from campaigns.simulation.motion.lidar import Scanner
 from campaigns.simulation.motion.scenario import Scenario, as_csv
 from campaigns.simulation.motion.wind import Wind
 

@@ -1,20 +1,40 @@
 """The demo's organisations and users, and the means to give them campaigns."""
 
 from collections.abc import Sequence
+from datetime import UTC, datetime
 from typing import Any
 
 import pandas as pd
 
 from campaigns.accounts import services as accounts
 from campaigns.accounts.models import Organisation, User
+from campaigns.analysis.settings.parse import parse_settings
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.fleet import services as fleet
 from campaigns.fleet.models import DeviceType, Reference, Site, Unit
 from campaigns.jobs.worker import run_pending
 from campaigns.maturity.services.evidence import include
 from campaigns.readers.own_csv import to_csv
+from campaigns.simulation.trial import Outage, Plan
 from campaigns.trials.models import Campaign, Role, Side
 from campaigns.trials.services import importing, participants, uploads
+
+
+def day(text: str) -> datetime:
+    """The start of a day such as `2025-03-01`, in UTC."""
+    return datetime.fromisoformat(text).replace(tzinfo=UTC)
+
+
+def settings_for(name: str, plan: Plan, **more: Any) -> TrialSettings:
+    """The settings of a campaign that lasts as long as its simulation."""
+    period = {"start": plan.start, "end": plan.end, "empty_rows": "unavailable"}
+    return parse_settings({"name": name, "simulated": True} | period | more)
+
+
+def event_for(plan: Plan, outage: Outage, kind: str, reason: str) -> dict[str, Any]:
+    """The entry in a campaign's log that explains a simulated outage."""
+    start, end = plan.period_of(outage)
+    return {"kind": kind, "start": start, "end": end, "reason": reason}
 
 
 class DemoBuilder:

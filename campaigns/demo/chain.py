@@ -1,16 +1,12 @@
 """OWA's published two stages, and a simulated chain from a mast to a deployed buoy."""
 
-from dataclasses import replace
-from datetime import UTC, datetime
 from importlib.resources import files
 from typing import Any
-
-import pandas as pd
 
 from campaigns.analysis.settings.parse import parse_settings
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.analysis.uncertainty.bin_tables import read_bin_table
-from campaigns.demo.builder import DemoBuilder
+from campaigns.demo.builder import DemoBuilder, day, settings_for
 from campaigns.fleet import services as fleet
 from campaigns.fleet.models import DeviceType, Obstacle, Reference, Sensor, Site, Unit
 from campaigns.readers.files.originals import from_bytes
@@ -77,44 +73,42 @@ def _simulated(demo: DemoBuilder) -> None:
         trial = simulate_trial(plan)
         in_use = {"classification": _slopes(shear=-1.5, ti=6), "mounting_pct": 0.2}
         uncertainty = {"separation_m": 350, "terrain": "offshore", "reference": in_use}
-        settings = _settings(f"Guillemot G-01 {when} its deployment", plan, uncertainty)
+        name = f"Guillemot G-01 {when} its deployment"
+        settings = settings_for(name, plan, uncertainty=uncertainty)
         frames = (trial.device.frame, trial.reference.frame)
         campaign = demo.campaign(settings, buoy, platform, reference, [Purpose.UNIT], *frames)
         link_stage_one(campaign, calibration, by=demo.developer)
         return campaign
 
-    before = verification("before", Plan(12, _day(2024, 11), 35, _HEIGHTS_M, 1.003))
+    before = verification("before", Plan(12, day("2024-11-01"), 35, _HEIGHTS_M, 1.003))
     # One height lies far above the mast, to show what is not traceable.
-    plan = Plan(13, _day(2025, 1), 90, (*_HEIGHTS_M, 200), 1.003)
+    plan = Plan(13, day("2025-01-01"), 90, (*_HEIGHTS_M, 200), 1.003)
+    in_use = {"classification": _slopes(wave_height=0.4, shear=-1.5)}
     deployment = demo.campaign(
-        _settings(
-            "Guillemot G-01 at Far Bank",
-            plan,
-            {"reference": {"classification": _slopes(wave_height=0.4, shear=-1.5)}},
-        ),
+        settings_for("Guillemot G-01 at Far Bank", plan, uncertainty={"reference": in_use}),
         buoy,
         demo.site("Far Bank (simulated)"),
         device=simulate_trial(plan).device.frame,
     )
     link_stage_one(deployment, before, by=demo.developer)
     # It comes back reading 2 % higher, to show a drift.
-    verification("after", Plan(14, _day(2025, 5), 35, _HEIGHTS_M, 1.023))
+    verification("after", Plan(14, day("2025-05-01"), 35, _HEIGHTS_M, 1.023))
 
 
 def _onshore(demo: DemoBuilder, lidar: Unit) -> Campaign:
     site = demo.site("Heath test field (simulated)")
-    plan = replace(Plan(11, _day(2024, 9), 35, _HEIGHTS_M, 1.002), ti_per_wave_m=0, dropout=0.01)
+    plan = Plan(11, day("2024-09-01"), 35, _HEIGHTS_M, 1.002, ti_per_wave_m=0, dropout=0.01)
     trial = simulate_trial(plan)
     cups = behind_obstacle(trial.reference.frame, _TURBINE["bearing_deg"])
     for height_m in _HEIGHTS_M[:-1]:
         cups = on_booms(cups, height_m, _BOOMS_DEG)
-    settings = _settings(
+    settings = settings_for(
         "Lantern L-07 against the Heath mast",
         plan,
-        {"terrain": "flat-land", "reference": {"cup": {}}},
+        uncertainty={"terrain": "flat-land", "reference": {"cup": {}}},
         filters={"layout": {"device_bearing_deg": 60, "device_distance_m": 110}},
     )
-    frames = (_on_land(trial.device.frame), cups)
+    frames = (trial.device.frame.filter(regex="^(?!wave_)"), cups)
     return demo.campaign(settings, lidar, site, _mast(demo, site), [Purpose.ONSHORE], *frames)
 
 
@@ -129,20 +123,7 @@ def _mast(demo: DemoBuilder, site: Site) -> Reference:
     return mast
 
 
-def _on_land(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame[[name for name in frame if not str(name).startswith("wave_")]]
-
-
-def _day(year: int, month: int) -> datetime:
-    return datetime(year, month, 1, tzinfo=UTC)
-
-
 def _slopes(**slopes: float) -> dict[str, Any]:
     heights = [{"height_m": 120, "slopes": slopes}]
     instrumented = [name for name in slopes if name in SHARE_NOISE]
     return {"name": "Invented for the demo", "heights": heights, "instrumented": instrumented}
-
-
-def _settings(name: str, plan: Plan, uncertainty: dict[str, Any], **more: Any) -> TrialSettings:
-    dated = {"name": name, "simulated": True, "start": plan.start, "end": plan.end}
-    return parse_settings(dated | {"empty_rows": "unavailable", "uncertainty": uncertainty} | more)

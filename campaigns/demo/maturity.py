@@ -1,13 +1,11 @@
 """A type at Stage 1, one at Stage 2 on its way to Stage 3, and one at Stage 3."""
 
-from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
 
-from campaigns.analysis.settings.parse import parse_settings
-from campaigns.demo.builder import DemoBuilder
+from campaigns.demo.builder import DemoBuilder, day, settings_for
 from campaigns.fleet import services as fleet
 from campaigns.fleet.models import DesignChange, DeviceType, Unit
 from campaigns.maturity.models import AcceptanceTest, DeclaredResult, Document, Share
@@ -27,10 +25,6 @@ def load_maturity(demo: DemoBuilder) -> None:
     _baseline(_Dossier(demo, "Dunlin"))
     _pre_commercial(_Dossier(demo, "Gannet"))
     _commercial(_Dossier(demo, "Albatross"))
-
-
-def _day(text: str) -> datetime:
-    return datetime.fromisoformat(text).replace(tzinfo=UTC)
 
 
 class _Dossier:
@@ -73,7 +67,10 @@ class _Dossier:
         """Its figures are drawn from within the Stage 3 limits, but for those that are stated."""
         serial = f"{self.name[0]}-{unit:02}"
         figures = _USUAL | ({} if purposes == "commercial" else _OF_A_TRIAL)
-        drawn: dict[str, Any] = {name: each.draw(self._random) for name, each in figures.items()}
+        drawn: dict[str, Any] = {
+            name: round(float(self._random.uniform(low, high)), digits)
+            for name, (low, high, digits) in figures.items()
+        }
         row = DeclaredResult(
             device_type=self.type,
             report=self.report,
@@ -81,12 +78,12 @@ class _Dossier:
             purposes=purposes.split(),
             unit=serial,
             site=f"{site} (simulated)",
-            start=_day(start),
-            end=_day(end),
+            start=day(start),
+            end=day(end),
             simulated=True,
             coverage_complete=True,
             top_height_m=None if purposes == "commercial" else 120,
-            maintenance_visits=(_day(end) - _day(start)).days // 120,
+            maintenance_visits=(day(end) - day(start)).days // 120,
             unscheduled_outages=int(self._random.integers(3)),
             **drawn | stated,
         )
@@ -102,30 +99,21 @@ class _Dossier:
         take_step(subject, Action.SIGN, by=self.demo.verifier, text=statement, seen=seen)
 
 
-@dataclass(frozen=True)
-class _Between:
-    low: float
-    high: float
-    digits: int
-
-    def draw(self, random: np.random.Generator) -> float:
-        return round(float(random.uniform(self.low, self.high)), self.digits)
-
-
+# The lowest and the highest value of each figure, and its decimals.
 _USUAL = {
-    "monthly_system_availability": _Between(95.5, 98, 1),
-    "overall_system_availability": _Between(98.2, 99.7, 1),
-    "monthly_data_availability": _Between(87, 93, 1),
-    "overall_data_availability": _Between(93.5, 97.5, 1),
-    "communication_uptime": _Between(96, 99.9, 1),
-    "wave_height": _Between(3.5, 6.5, 1),
+    "monthly_system_availability": (95.5, 98, 1),
+    "overall_system_availability": (98.2, 99.7, 1),
+    "monthly_data_availability": (87, 93, 1),
+    "overall_data_availability": (93.5, 97.5, 1),
+    "communication_uptime": (96, 99.9, 1),
+    "wave_height": (3.5, 6.5, 1),
 }
 _OF_A_TRIAL = {
-    "speed_slope": _Between(0.987, 1.014, 3),
-    "speed_r2": _Between(0.984, 0.996, 3),
-    "direction_slope": _Between(0.985, 1.015, 3),
-    "direction_offset": _Between(-3.5, 3.5, 1),
-    "direction_r2": _Between(0.98, 0.998, 3),
+    "speed_slope": (0.987, 1.014, 3),
+    "speed_r2": (0.984, 0.996, 3),
+    "direction_slope": (0.985, 1.015, 3),
+    "direction_offset": (-3.5, 3.5, 1),
+    "direction_r2": (0.98, 0.998, 3),
 }
 
 
@@ -140,15 +128,15 @@ def _pre_commercial(dossier: _Dossier) -> None:
     lidar = demo.device_type(_LIDAR, DeviceType.Kind.LIDAR)
     first, second, third = (demo.unit(lidar, f"H-{number}") for number in (101, 102, 103))
     tried, deployed = (demo.unit(dossier.type, serial) for serial in ("G-01", "G-02"))
-    swap_lidar(tried, first, _day("2022-08-15"), by=demo.oem)
-    swap_lidar(deployed, second, _day("2023-03-01"), by=demo.oem)
-    swap_lidar(deployed, third, _day("2024-06-03"), by=demo.oem, reason="The laser failed")
+    swap_lidar(tried, first, day("2022-08-15"), by=demo.oem)
+    swap_lidar(deployed, second, day("2023-03-01"), by=demo.oem)
+    swap_lidar(deployed, third, day("2024-06-03"), by=demo.oem, reason="The laser failed")
 
     purposes = [Purpose.TYPE, Purpose.CLASSIFICATION]
-    plan = Plan(11, _day("2022-09-01"), 181, (100,), 1.006)
+    plan = Plan(11, day("2022-09-01"), 181, (100,), 1.006)
     trial = _analysed(demo, tried, "Outer Ridge", plan, purposes)
     deployment = _analysed(
-        demo, deployed, "Long Forties", Plan(12, _day("2024-03-01"), 122, (40, 100))
+        demo, deployed, "Long Forties", Plan(12, day("2024-03-01"), 122, (40, 100))
     )
     onshore = (Kind.ONSHORE, "Onshore verification of H-101")
     dossier.document(*onshore, campaign=trial, issued=date(2022, 8, 1))
@@ -188,22 +176,16 @@ def _analysed(
     """A trial if it has purposes, and otherwise a deployment."""
     site, records = demo.site(f"{place} (simulated)"), simulate_trial(plan)
     sides = {"datum": "MSL", "north": "true"}
-    settings = {
-        "name": f"Gannet {unit.serial} at {place}",
-        "simulated": True,
-        "start": plan.start,
-        "end": plan.end,
-        "empty_rows": "unavailable",
-        "communication_uptime_pct": 99.2,
-        "device": {"kind": "lidar"} | sides,
-    }
+    name = f"Gannet {unit.serial} at {place}"
+    stated = {"communication_uptime_pct": 99.2, "device": {"kind": "lidar"} | sides}
     if purposes is None:
-        return demo.campaign(parse_settings(settings), unit, site, device=records.device.frame)
+        settings = settings_for(name, plan, **stated)
+        return demo.campaign(settings, unit, site, device=records.device.frame)
     mast = demo.reference(f"{place} mast (simulated)", site)
     frames = records.device.frame, records.reference.frame
     uncertainty = {"separation_m": 300, "terrain": "offshore", "reference": {"constant_pct": 1.5}}
-    parsed = parse_settings(settings | {"reference": sides, "uncertainty": uncertainty})
-    return demo.campaign(parsed, unit, site, mast, purposes, *frames)
+    settings = settings_for(name, plan, **stated, reference=sides, uncertainty=uncertainty)
+    return demo.campaign(settings, unit, site, mast, purposes, *frames)
 
 
 def _accept_on_site(demo: DemoBuilder, deployment: Campaign, lidar: Unit) -> None:

@@ -1,16 +1,13 @@
 """A type classified from three trials, a deployment that uses that, and a motion compensation."""
 
 from dataclasses import replace
-from datetime import UTC, datetime
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from campaigns.analysis.settings.motion import MotionSettings
 from campaigns.analysis.settings.parse import parse_settings
-from campaigns.analysis.settings.trial import TrialSettings
-from campaigns.demo.builder import DemoBuilder
+from campaigns.demo.builder import DemoBuilder, day, settings_for
 from campaigns.fleet.models import DeviceType, Site, Unit
 from campaigns.simulation.motion.example import example_files
 from campaigns.simulation.trial import Plan, simulate_trial
@@ -21,8 +18,8 @@ from campaigns.trials.services import chain, uploads
 
 _PLAN = Plan(days=90, heights_m=(60, 100, 140), dropout=0.01)
 _PCT_PER_WAVE_M = 0.75
-_STAYS = ((0, 0, 2023, 1, 1.0), (1, 0, 2023, 10, 1.12), (0, 1, 2024, 1, 0.9))
-"""Each trial's unit, site, year and month, and its share of the planted sensitivity."""
+_STAYS = ((0, 0, "2023-01-05", 1.0), (1, 0, "2023-10-05", 1.12), (0, 1, "2024-01-05", 0.9))
+"""Each trial's unit, site and first day, and its share of the planted sensitivity."""
 
 
 def load_turbulence(demo: DemoBuilder) -> None:
@@ -31,10 +28,11 @@ def load_turbulence(demo: DemoBuilder) -> None:
     sites = [demo.site(f"{name} (simulated)") for name in ("East Shoal", "West Deep")]
     masts = [demo.reference(site.name.replace(" (", " mast ("), site) for site in sites]
     trials = []
-    for seed, (unit, site, year, month, share) in enumerate(_STAYS, start=50):
-        plan = replace(_PLAN, seed=seed, start=datetime(year, month, 5, tzinfo=UTC))
+    for seed, (unit, site, start, share) in enumerate(_STAYS, start=50):
+        plan = replace(_PLAN, seed=seed, start=day(start))
         budget = {"separation_m": 300, "terrain": "offshore", "reference": {"constant_pct": 1.5}}
-        settings = _settings(units[unit], sites[site], plan, reference={}, uncertainty=budget)
+        name = _name(units[unit], sites[site])
+        settings = settings_for(name, plan, reference={}, uncertainty=budget)
         place = (units[unit], sites[site], masts[site], [Purpose.CLASSIFICATION])
         trials.append(demo.campaign(settings, *place, *_records(plan, share)))
     deployment = _deployment(demo, units[0], trials[-1])
@@ -43,10 +41,8 @@ def load_turbulence(demo: DemoBuilder) -> None:
     _motion_test(demo, units[1], sites[0])
 
 
-def _settings(unit: Unit, site: Site, plan: Plan, **more: Any) -> TrialSettings:
-    name = f"Fulmar {unit.serial} at {site.name.removesuffix(' (simulated)')}"
-    period = {"start": plan.start, "end": plan.end, "empty_rows": "unavailable"}
-    return parse_settings({"name": name, "simulated": True} | period | more)
+def _name(unit: Unit, site: Site) -> str:
+    return f"Fulmar {unit.serial} at {site.name.removesuffix(' (simulated)')}"
 
 
 def _records(plan: Plan, share: float, swell_m: float = 0) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -65,9 +61,9 @@ def _records(plan: Plan, share: float, swell_m: float = 0) -> tuple[pd.DataFrame
 
 def _deployment(demo: DemoBuilder, unit: Unit, calibration: Campaign) -> Campaign:
     site = demo.site("Outer Ridge (simulated)")
-    plan = replace(_PLAN, seed=53, days=60, start=datetime(2024, 10, 1, tzinfo=UTC))
+    plan = replace(_PLAN, seed=53, days=60, start=day("2024-10-01"))
     device, _ = _records(plan, 1, swell_m=1.2)
-    deployment = demo.campaign(_settings(unit, site, plan), unit, site, device=device)
+    deployment = demo.campaign(settings_for(_name(unit, site), plan), unit, site, device=device)
     chain.link_stage_one(deployment, calibration, by=demo.developer)
     return deployment
 

@@ -40,17 +40,16 @@ def simulate_buoy(
     seed: int = 0,
     faults: Iterable[Fault] = (),
     heights_m: tuple[float, ...] = (40, 60, 80, 100, 120, 160, 200),
-    mooring: tuple[float, float] = MOORING,
 ) -> Series:
     """A deployment's records. `own_csv.to_csv(series.frame)` gives them as a file."""
     trial = simulate_trial(Plan(seed=seed, start=start, days=days, heights_m=heights_m))
     lowest = trial.reference.frame[f"direction@{min(heights_m):g}"].to_numpy()
     turn = 4 * np.random.default_rng([seed, 1]).standard_normal(lowest.size) - 3
     frame = trial.device.frame.assign(**{"direction@4": np.round(lowest + turn, 1) % 360})
-    return plant(moored(replace(trial.device, frame=frame), seed, mooring), faults)
+    return plant(moored(replace(trial.device, frame=frame), seed), faults)
 
 
-def moored(series: Series, seed: int = 0, mooring: tuple[float, float] = MOORING) -> Series:
+def moored(series: Series, seed: int = 0) -> Series:
     """The records with a position that swings with the tide, a battery and a fuel level."""
     random, size = np.random.default_rng([seed, 2]), len(series.frame)
     hours = np.asarray((series.frame.index - series.frame.index[0]) / pd.Timedelta(hours=1))
@@ -59,7 +58,7 @@ def moored(series: Series, seed: int = 0, mooring: tuple[float, float] = MOORING
     north = 40 * np.sin(tide + 0.9) + 18 * red_noise(random, size, memory_h=8)
     charge = 0.3 * np.sin(2 * np.pi * hours / 24) + 0.08 * red_noise(random, size, memory_h=12)
     frame = series.frame.assign(
-        **_moved(np.full(size, mooring[0]), np.full(size, mooring[1]), east, north),
+        **_moved(np.full(size, MOORING[0]), np.full(size, MOORING[1]), east, north),
         battery_voltage=np.round(12.9 + charge, 2),
         fuel_level=np.round(100 - (0.4 * hours / 24 + random.uniform(0, 30)) % 80, 1),
     )

@@ -6,24 +6,22 @@ import pandas as pd
 from campaigns.simulation.weather import Values
 
 
-def behind_obstacle(frame: pd.DataFrame, bearing_deg: float, loss: float = 0.25) -> pd.DataFrame:
-    """Every speed drops by up to `loss` in winds from this bearing."""
+def behind_obstacle(frame: pd.DataFrame, bearing_deg: float) -> pd.DataFrame:
+    """Every speed drops by up to a quarter in winds from this bearing."""
     speeds = [name for name in frame.columns if name.startswith("speed@")]
     vanes = [name.replace("speed", "direction") for name in speeds]
     waked = frame.copy()
-    waked[speeds] = (frame[speeds] * _left(frame[vanes].to_numpy(), bearing_deg, loss)).round(3)
+    waked[speeds] = (frame[speeds] * _left(frame[vanes].to_numpy(), bearing_deg, 0.25)).round(3)
     return waked
 
 
-def on_booms(
-    frame: pd.DataFrame, height_m: float, booms_deg: dict[str, float], loss: float = 0.3
-) -> pd.DataFrame:
-    """One height's speed as a labelled cup on each boom, slowed where it is behind the mast."""
+def on_booms(frame: pd.DataFrame, height_m: float, booms_deg: dict[str, float]) -> pd.DataFrame:
+    """One height's speed as a labelled cup on each boom, slowed by up to 30 % behind the mast."""
     speed, spread = f"speed@{height_m:g}", f"speed_std@{height_m:g}"
     direction = frame[f"direction@{height_m:g}"].to_numpy()
     cups = frame.drop(columns=[speed, spread])
     for label, boom_deg in booms_deg.items():
-        cups[f"{speed}:{label}"] = (frame[speed] * _left(direction, boom_deg + 180, loss)).round(3)
+        cups[f"{speed}:{label}"] = (frame[speed] * _left(direction, boom_deg + 180, 0.3)).round(3)
         cups[f"{spread}:{label}"] = frame[spread]
     return cups
 

@@ -48,6 +48,10 @@ class Plan:
     def end(self) -> datetime:
         return self.start + timedelta(days=self.days)
 
+    def period_of(self, outage: Outage) -> tuple[datetime, datetime]:
+        start = self.start + timedelta(days=outage.day)
+        return start, start + timedelta(hours=outage.hours)
+
 
 @dataclass(frozen=True, eq=False)
 class SimulatedTrial:
@@ -72,8 +76,8 @@ def simulate_trial(plan: Plan) -> SimulatedTrial:
     readings = _device_readings(plan, weather, np.random.default_rng(error_seed))
     present = np.ones(times.size, dtype=bool)
     for outage in plan.outages:
-        begin = pd.Timestamp(plan.start + timedelta(days=outage.day))
-        during = (times >= begin) & (times < begin + timedelta(hours=outage.hours))
+        start, end = map(pd.Timestamp, plan.period_of(outage))
+        during = (times >= start) & (times < end)
         if not outage.heights_m:
             present &= ~during
         for name, values in readings.items():

@@ -11,7 +11,7 @@ from PIL import Image
 from campaigns.jobs.worker import run_pending
 from campaigns.readers.own_csv import to_csv
 from campaigns.simulation.motion.buoy import Sea
-from campaigns.simulation.motion.instruments import Scanner
+from campaigns.simulation.motion.lidar import Scanner
 from campaigns.simulation.motion.scenario import Scenario, as_csv
 from campaigns.simulation.motion.wind import Wind
 from campaigns.storage import blobs

@@ -9,7 +9,7 @@ from campaigns.analysis.settings.motion import MotionSettings
 from campaigns.jobs.worker import run_pending
 from campaigns.readers.own_csv import to_csv
 from campaigns.simulation.motion.buoy import FREEDOMS, Sea
-from campaigns.simulation.motion.instruments import Scanner
+from campaigns.simulation.motion.lidar import Scanner
 from campaigns.simulation.motion.scenario import Scenario, as_csv
 from campaigns.simulation.motion.wind import Wind
 from campaigns.trials.motion.services import request_compensation

@@ -15,7 +15,7 @@ from campaigns.readers.options import ReadOptions
 from campaigns.readers.samples import read_samples
 from campaigns.simulation.motion import example
 from campaigns.simulation.motion.buoy import Sea
-from campaigns.simulation.motion.instruments import Scanner
+from campaigns.simulation.motion.lidar import Scanner
 from campaigns.simulation.motion.scenario import Scenario, as_csv
 from campaigns.simulation.motion.wind import Wind
 from moorline.cli import main

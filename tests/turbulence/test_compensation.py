@@ -17,7 +17,7 @@ from campaigns.readers.options import ReadOptions
 from campaigns.readers.samples import read_samples
 from campaigns.simulation import motion as simulation
 from campaigns.simulation.motion.buoy import FREEDOMS, Sea
-from campaigns.simulation.motion.instruments import Scanner
+from campaigns.simulation.motion.lidar import Scanner
 from campaigns.simulation.motion.scenario import Scenario
 from campaigns.simulation.motion.wind import Wind
 from kpis.turbulence.compensation import smooth

@@ -5,7 +5,7 @@ from functools import cache
 import pandas as pd
 
 from campaigns.simulation.motion.buoy import FREEDOMS, Sea
-from campaigns.simulation.motion.instruments import Scanner
+from campaigns.simulation.motion.lidar import Scanner
 from campaigns.simulation.motion.scenario import Scenario, as_csv
 from campaigns.simulation.motion.wind import Wind
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from campaigns.simulation.motion.buoy import Sea, Track, float_buoy
-from campaigns.simulation.motion.instruments import Scanner, record_gps, record_motion, record_wind
+from campaigns.simulation.motion.lidar import Scanner, record_wind
 from campaigns.simulation.motion.wind import Field, Wind
 
 
@@ -15,7 +15,8 @@ from campaigns.simulation.motion.wind import Field, Wind
 class Scenario:
     """The motion sensor's clock runs `lag_s` ahead. A recorded `attitude` replaces the simulated.
 
-    Degrees of freedom named in `without` are held still, in the very same wind.
+    Each record is indexed by seconds from time zero, on its instrument's own clock. Degrees of
+    freedom named in `without` are held still, in the very same wind.
     """
 
     sea: Sea
@@ -36,11 +37,19 @@ class Scenario:
         return record_wind(self.scanner, air, track, self.duration_s, self._rng(2))
 
     def motion(self, *without: str) -> pd.DataFrame:
-        track = self.track.without(*without)
-        return record_motion(track, self.duration_s, self._rng(3), lag_s=self.lag_s)
+        """Four of the six motions twice a second, with noise and a compass error."""
+        clock = np.arange(-100, self.duration_s + 100, 0.5)
+        state = self.track.without(*without).at(clock - self.lag_s)[:, 2:]
+        state += self._rng(3).normal([0, 0, 0, 4], [0.01, 0.1, 0.1, 0.3], state.shape)
+        state[:, 3] %= 360
+        return pd.DataFrame(state, index=clock, columns=["heave", "roll", "pitch", "yaw"])
 
     def gps(self) -> pd.DataFrame:
-        return record_gps(self.track, self.duration_s, self._rng(4))
+        """Pitch and yaw once a second, on the true clock."""
+        clock = np.arange(0.0, self.duration_s)
+        state = self.track.at(clock)[:, 4:] + self._rng(4).normal(0, [0.4, 0.2], (len(clock), 2))
+        state[:, 1] %= 360
+        return pd.DataFrame(state, index=clock, columns=["pitch", "yaw"])
 
     def _rng(self, part: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, part])

@@ -1,7 +1,4 @@
-"""What a conically scanning lidar, a motion sensor and a GPS compass record on a track.
-
-Each table is indexed by seconds from time zero, on the instrument's own clock.
-"""
+"""What a conically scanning lidar records on a moving buoy."""
 
 from dataclasses import dataclass
 
@@ -78,22 +75,3 @@ def _scan(
     doppler = (doppler + rng.normal(0, scanner.noise_ms, len(time))).reshape(len(starts), -1)
     harmonic = 2 * (doppler * np.exp(1j * azimuth)).mean(axis=1) / np.sin(cone)
     return np.stack([harmonic.imag, harmonic.real, doppler.mean(axis=1) / np.cos(cone)], -1)
-
-
-def record_motion(
-    track: Track, duration_s: float, rng: np.random.Generator, *, lag_s: float, rate_hz: float = 2
-) -> pd.DataFrame:
-    """Four of the six motions, with noise and a compass error, on a clock `lag_s` ahead."""
-    clock = np.arange(-100, duration_s + 100, 1 / rate_hz)
-    state = track.at(clock - lag_s)[:, 2:]
-    state += rng.normal([0, 0, 0, 4], [0.01, 0.1, 0.1, 0.3], state.shape)
-    state[:, 3] %= 360
-    return pd.DataFrame(state, index=clock, columns=["heave", "roll", "pitch", "yaw"])
-
-
-def record_gps(track: Track, duration_s: float, rng: np.random.Generator) -> pd.DataFrame:
-    """Pitch and yaw once a second, on the true clock."""
-    clock = np.arange(0.0, duration_s)
-    state = track.at(clock)[:, 4:] + rng.normal(0, [0.4, 0.2], (len(clock), 2))
-    state[:, 1] %= 360
-    return pd.DataFrame(state, index=clock, columns=["pitch", "yaw"])
