@@ -20,7 +20,8 @@ from redis import RedisError
 from campaigns.jobs.models import Job, Pulse
 from campaigns.jobs.queue import broker_connection
 from campaigns.jobs.sweeper import PULSE
-from campaigns.storage.blobs import StoreUnavailable, store
+from campaigns.storage.blobs import store
+from campaigns.storage.errors import StoreUnavailable
 
 # Below the 5 s after which many load balancers give up.
 ANSWER_WITHIN_S = 4

@@ -12,27 +12,10 @@ from typing import IO, TYPE_CHECKING, BinaryIO
 from django.conf import settings
 
 from campaigns.storage.disk import DiskStore
-from campaigns.storage.errors import (
-    BlobDamaged,
-    BlobLost,
-    BlobMissing,
-    StoreUnavailable,
-    store_error,
-)
+from campaigns.storage.errors import BlobDamaged, BlobLost, BlobMissing, as_store_error
 
 if TYPE_CHECKING:
     from campaigns.storage.s3 import S3Store
-
-__all__ = [
-    "Blob",
-    "StoreUnavailable",
-    "fault_of",
-    "is_intact",
-    "open_blob",
-    "read_blob",
-    "remove",
-    "store",
-]
 
 _CHUNK_BYTES = 2**20
 
@@ -46,14 +29,12 @@ class Blob:
 def store(content: bytes | IO[bytes]) -> Blob:
     """Keep the whole of `content` durably. Storing it again mends a damaged copy."""
     source = io.BytesIO(content) if isinstance(content, bytes) else content
-    try:
+    with as_store_error():
         if source.seekable():
             return _store_seekable(source)
         with tempfile.TemporaryFile(dir=settings.DATA_DIR) as copy:
             shutil.copyfileobj(source, copy, _CHUNK_BYTES)
             return _store_seekable(copy)
-    except OSError as error:
-        raise store_error(error) from error
 
 
 def open_blob(sha256: str, name: str = "") -> BinaryIO:
@@ -62,7 +43,7 @@ def open_blob(sha256: str, name: str = "") -> BinaryIO:
     Raises BlobLost, which calls the file by `name`, if it is missing or damaged.
     """
     try:
-        with ExitStack() as on_failure:
+        with as_store_error(), ExitStack() as on_failure:
             file = on_failure.enter_context(_backend().open(sha256))
             if measure(file).sha256 != sha256:
                 raise BlobDamaged(sha256, name)
@@ -70,8 +51,6 @@ def open_blob(sha256: str, name: str = "") -> BinaryIO:
             on_failure.pop_all()
     except BlobMissing:
         raise BlobMissing(sha256, name) from None
-    except OSError as error:
-        raise store_error(error) from error
     return file
 
 
@@ -82,10 +61,8 @@ def read_blob(sha256: str, name: str = "") -> bytes:
 
 def remove(sha256: str) -> None:
     """Only for a file that no `BlobField` cites, and whose bytes nobody else can have stored."""
-    try:
+    with as_store_error():
         _backend().remove(sha256)
-    except OSError as error:
-        raise store_error(error) from error
 
 
 def fault_of(sha256: str) -> str:

@@ -1,6 +1,8 @@
 """How the file store fails."""
 
 import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class StoreUnavailable(Exception):
@@ -45,7 +47,13 @@ def is_out_of_room(error: OSError) -> bool:
     return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-def store_error(error: OSError) -> StoreUnavailable:
-    if is_out_of_room(error):
-        return StoreFull()
-    return StoreUnavailable(f"The file store cannot be used: {error.strerror or error}.")
+@contextmanager
+def as_store_error() -> Iterator[None]:
+    """Raise a failure of the disk as StoreFull or StoreUnavailable."""
+    try:
+        yield
+    except OSError as error:
+        if is_out_of_room(error):
+            raise StoreFull from error
+        cause = error.strerror or error
+        raise StoreUnavailable(f"The file store cannot be used: {cause}.") from error

@@ -10,7 +10,7 @@ from django.core.exceptions import RequestDataTooBig
 from django.core.files.uploadedfile import UploadedFile
 from django.core.files.uploadhandler import FileUploadHandler
 
-from campaigns.storage.errors import store_error
+from campaigns.storage.errors import as_store_error
 
 
 class UploadTooLarge(RequestDataTooBig):
@@ -46,11 +46,9 @@ class SpoolingUploadHandler(FileUploadHandler):
     def receive_data_chunk(self, raw_data: bytes, start: int) -> None:
         if start + len(raw_data) > settings.MAX_UPLOAD_BYTES:
             raise UploadTooLarge(str(self.file_name), settings.MAX_UPLOAD_BYTES)
-        try:
+        with as_store_error():
             self._spool = self._spool or _Spool()
             self._spool.append(raw_data)
-        except OSError as error:
-            raise store_error(error) from error
         self._end += len(raw_data)
 
     def file_complete(self, file_size: int) -> "UploadedFile[bytes]":

@@ -7,7 +7,7 @@ from django.http import FileResponse, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from campaigns.storage.blobs import StoreUnavailable
+from campaigns.storage.errors import StoreUnavailable
 from campaigns.trials import permissions, runs, series
 from campaigns.trials.models import Upload
 from campaigns.trials.services import uploads as services

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from campaigns.storage import blobs
 from campaigns.storage.disk import DiskStore
+from campaigns.storage.errors import StoreUnavailable
 from campaigns.storage.fields import cited_files
 from campaigns.trials.exports import series_files
 from campaigns.trials.exports.models import Export
@@ -41,7 +42,7 @@ def test_a_series_is_ordered_kept_for_a_week_and_made_again(cast, run_jobs, clie
     series_files.remove_expired()
     assert blobs.is_intact(packed)
     Export.objects.update(made_at=timezone.now() - timedelta(days=7, minutes=1))
-    with patch.object(DiskStore, "remove", side_effect=blobs.StoreUnavailable("AccessDenied")):
+    with patch.object(DiskStore, "remove", side_effect=StoreUnavailable("AccessDenied")):
         series_files.remove_expired()
     assert content_of(oem.get(order["url"])) == text
     series_files.remove_expired()

@@ -23,6 +23,7 @@ from campaigns.presentation.subject import Subject
 from campaigns.reports.series.formats import WRITERS, task43_file
 from campaigns.reports.series.records import CleanedRecords
 from campaigns.storage import blobs
+from campaigns.storage.errors import StoreUnavailable
 from campaigns.storage.fields import cited_files
 from campaigns.trials.exports.models import SERIES_FORMATS, Export
 from campaigns.trials.models import Run
@@ -77,7 +78,7 @@ def remove_expired() -> None:
         try:
             if sha256 not in cited:
                 blobs.remove(sha256)
-        except blobs.StoreUnavailable as error:
+        except StoreUnavailable as error:
             logger.warning("Expired series stay for now, as they cannot be deleted: %s", error)
             return
         # Someone may have found the file gone, and ordered it again.
