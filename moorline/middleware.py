@@ -11,6 +11,7 @@ from django.conf import settings
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.urls import resolve
+from django.utils.deprecation import MiddlewareMixin
 
 from campaigns.api.problems import Problem
 from moorline.logs import request_id
@@ -20,25 +21,19 @@ logger = logging.getLogger("moorline.requests")
 Handler = Callable[[HttpRequest], HttpResponse]
 
 
-def content_security_policy(get_response: Handler) -> Handler:
-    def add_policy(request: HttpRequest) -> HttpResponse:
-        response = get_response(request)
+class ContentPolicyMiddleware(MiddlewareMixin):
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         response.headers.setdefault("Content-Security-Policy", settings.CONTENT_SECURITY_POLICY)
         return response
 
-    return add_policy
 
-
-def client_address(get_response: Handler) -> Handler:
+class ClientAddressMiddleware(MiddlewareMixin):
     """Behind the proxy, limits must count the client that the proxy saw and not the proxy."""
 
-    def set_address(request: HttpRequest) -> HttpResponse:
+    def process_request(self, request: HttpRequest) -> None:
         last = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()
         if settings.BEHIND_TLS_PROXY and (address := _bare_address(last)):
             request.META["REMOTE_ADDR"] = address
-        return get_response(request)
-
-    return set_address
 
 
 def _bare_address(forwarded: str) -> str | None:
@@ -51,42 +46,32 @@ def _bare_address(forwarded: str) -> str | None:
     return None
 
 
-def health_checks(get_response: Handler) -> Handler:
+class HealthCheckMiddleware(MiddlewareMixin):
     """Answer these two under any host name, since a load balancer asks by IP address."""
 
-    def answer(request: HttpRequest) -> HttpResponse:
+    def process_request(self, request: HttpRequest) -> HttpResponse | None:
         if request.path_info not in ("/healthz", "/readyz"):
-            return get_response(request)
+            return None
         request.resolver_match = resolve(request.path_info)
         response: HttpResponse = request.resolver_match.func(request)
         return response
 
-    return answer
 
-
-def length_required(get_response: Handler) -> Handler:
+class LengthRequiredMiddleware(MiddlewareMixin):
     """Refuse a chunked body under gunicorn, because Django would read it as empty.
 
     Waitress joins the chunks and sets the length itself, so its requests pass.
     """
 
-    def check(request: HttpRequest) -> HttpResponse:
-        if _has_body_of_unknown_length(request):
-            detail = "Send the body with a Content-Length, not in chunks. Nothing was changed."
-            return Problem(411, detail).response()
-        return get_response(request)
-
-    return check
-
-
-def _has_body_of_unknown_length(request: HttpRequest) -> bool:
-    if "HTTP_TRANSFER_ENCODING" not in request.META or request.META.get("CONTENT_LENGTH"):
-        return False
-    try:
+    def process_request(self, request: HttpRequest) -> HttpResponse | None:
+        if "HTTP_TRANSFER_ENCODING" not in request.META or request.META.get("CONTENT_LENGTH"):
+            return None
         # Some proxies mark even a request without a body as chunked.
-        return bool(request.META["wsgi.input"].read(1))
-    except OSError:
-        return True
+        with suppress(OSError):
+            if not request.META["wsgi.input"].read(1):
+                return None
+        detail = "Send the body with a Content-Length, not in chunks. Nothing was changed."
+        return Problem(411, detail).response()
 
 
 def request_log(get_response: Handler) -> Handler:

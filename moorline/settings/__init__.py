@@ -51,13 +51,13 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "moorline.middleware.content_security_policy",
+    "moorline.middleware.ContentPolicyMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "moorline.middleware.client_address",
+    "moorline.middleware.ClientAddressMiddleware",
     "moorline.middleware.request_log",
     # Before the check of the Host header, which is part of CommonMiddleware.
-    "moorline.middleware.health_checks",
-    "moorline.middleware.length_required",
+    "moorline.middleware.HealthCheckMiddleware",
+    "moorline.middleware.LengthRequiredMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
