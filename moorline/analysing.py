@@ -1,24 +1,12 @@
 """What the commands and the Python interface need around the analysis of a trial file."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from campaigns.analysis.case import Outcome
-from campaigns.errors import InputError
 from campaigns.presentation.blocks import moment
 from campaigns.presentation.subject import Subject
 from campaigns.reports.fingerprint import fingerprints
 from campaigns.reports.series.records import CleanedRecords
-
-
-@contextmanager
-def naming_file(trial: Path) -> Iterator[None]:
-    """Put bad input that names no file down to the trial file."""
-    try:
-        yield
-    except InputError as error:
-        raise error if error.file else InputError(error.cause, file=str(trial)) from None
 
 
 def subject_of(outcome: Outcome) -> Subject:

@@ -1,8 +1,15 @@
 """Starting Django, for every command and process that needs the database."""
 
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import django
 from django.apps import apps
+from django.db import InterfaceError, OperationalError
 
+from campaigns.errors import InputError
+from campaigns.storage.errors import StoreUnavailable
 from moorline import schema
 from moorline.process import choose_settings, collect_garbage_seldom, freeze_loaded_code
 
@@ -19,3 +26,16 @@ def setup_django(*, migrate: bool = True) -> None:
     freeze_loaded_code()
     if migrate:
         schema.upgrade()
+
+
+@contextmanager
+def outages_explained() -> Iterator[None]:
+    """A message, and no traceback, when a command's disk, file store or database fails it."""
+    try:
+        yield
+    except StoreUnavailable as error:
+        raise InputError(str(error)) from None
+    except (OperationalError, InterfaceError, sqlite3.OperationalError) as error:
+        raise InputError(f"Cannot use the database: {error}") from None
+    except OSError as error:
+        raise InputError(f"{error.strerror or error}.", file=error.filename) from None

@@ -20,8 +20,8 @@ from campaigns.readers.files.originals import find_files
 from campaigns.readers.merge import read_side
 from campaigns.readers.options import ReadOptions
 from campaigns.readers.series import Series
-from moorline.analysing import cleaned_records, naming_file
-from moorline.trialfile import load_case
+from moorline.analysing import cleaned_records
+from moorline.trialfile import load_case, naming_file
 
 
 @dataclass(frozen=True, eq=False)

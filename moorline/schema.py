@@ -1,7 +1,7 @@
 """Which migrations the database has had, and bringing it up to date."""
 
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from django.conf import settings
@@ -20,6 +20,7 @@ Migration = tuple[str, str]
 
 _ADVISORY_LOCK = int.from_bytes(b"moorline")
 _LOCK_WAIT_S = 3600
+_DATABASE = "The database"
 
 
 def applied() -> list[Migration]:
@@ -42,36 +43,35 @@ def of_existing_server() -> list[Migration]:
 
 def require_current() -> None:
     """For a command that must know every table, and must not change any."""
-    loader = MigrationLoader(None)
-    if set(_known(of_existing_server(), loader, "The database")) != set(loader.graph.nodes):
+    migrations, loader = of_existing_server(), MigrationLoader(None)
+    _refuse_newer(migrations, loader)
+    if set(migrations) != set(loader.graph.nodes):
         raise InputError("The database is of an earlier release. Run `moorline manage upgrade`.")
 
 
-def tables_after(migrations: Iterable[Migration], holder: str) -> list[type[Model]]:
+def tables_after(migrations: list[Migration], holder: str = _DATABASE) -> list[type[Model]]:
     """Every table as these migrations leave it, whatever today's models look like."""
     loader = MigrationLoader(None)
-    state = loader.project_state(_known(migrations, loader, holder))
-    return list(state.apps.get_models(include_auto_created=True))
+    _refuse_newer(migrations, loader, holder)
+    return list(loader.project_state(migrations).apps.get_models(include_auto_created=True))
 
 
-def _known(
-    migrations: Iterable[Migration], loader: MigrationLoader, holder: str
-) -> list[Migration]:
-    """Refuses the migrations of a later release, whose tables this one would misread."""
-    migrations = list(migrations)
+def _refuse_newer(
+    migrations: list[Migration], loader: MigrationLoader, holder: str = _DATABASE
+) -> None:
+    """This release would misread the tables that a later one has migrated."""
     if unknown := [key for key in migrations if key not in loader.graph.nodes]:
         raise InputError(
             f"{holder} comes from a newer Moorline: it has had the migration "
             f"{'.'.join(unknown[0])}. Upgrade Moorline first."
         )
-    return migrations
 
 
 def upgrade() -> None:
     with changing():
         migrations = applied()
         executor = MigrationExecutor(connection)
-        _known(migrations, executor.loader, "The database")
+        _refuse_newer(migrations, executor.loader)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from campaigns.analysis.settings.parse import KeyPath, Model, SettingsError, describe, validate
 from campaigns.errors import InputError
-from campaigns.readers.encoding import to_text
+from campaigns.readers.encoding import to_utf8
 
 
 class TomlFile:
@@ -51,7 +51,7 @@ class TomlFile:
 
 def _read_text(path: Path) -> str:
     try:
-        return to_text(path.read_bytes(), str(path))
+        return to_utf8(path.read_bytes(), str(path)).decode()
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", file=str(path)) from None
 

@@ -1,5 +1,7 @@
 """The trial file: settings in TOML, with paths to the files that they concern."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
@@ -27,6 +29,15 @@ class _Sister(NamedTuple):
 def load_case(path: Path | str) -> Case:
     """Read a trial file and those that it names. Raises InputError for bad input."""
     return _load(Path(path), later_stages=())
+
+
+@contextmanager
+def naming_file(trial: Path) -> Iterator[None]:
+    """Put bad input that names no file down to the trial file."""
+    try:
+        yield
+    except InputError as error:
+        raise error if error.file else InputError(error.cause, file=str(trial)) from None
 
 
 def _load(path: Path, later_stages: tuple[Path, ...], *, lending: bool = False) -> Case:

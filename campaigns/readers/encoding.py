@@ -14,13 +14,11 @@ _USUAL = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 _ANY_DISORDER = 1000.0
 
 
-def to_text(data: bytes, file: str) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    return str(_match(data, file, None))
-
-
 def to_utf8(data: bytes, file: str, encoding: str | None = None) -> bytes:
-    """The same text in UTF-8 with no byte order mark. `encoding` is what the user has stated."""
+    """A text in UTF-8 with no byte order mark.
+
+    It may come in UTF-8, UTF-16, UTF-32 or Windows-1252, or in the `encoding` that a user states.
+    """
     if not encoding and data.isascii() and b"\0" not in data:  # UTF-16 and UTF-32 have NULs.
         return data
     match = _match(data, file, encoding)

@@ -16,7 +16,7 @@ from django.conf import settings
 from campaigns.errors import InputError
 from campaigns.storage import blobs
 from moorline.backup.manifest import FORMAT, MANIFEST, Manifest, file_member, table_member
-from moorline.backup.progress import Progress
+from moorline.backup.progress import with_progress
 
 _DAMAGE = (BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 
@@ -58,11 +58,11 @@ class Backup:
                 raise self._damaged(file_member(sha256))
             yield member
 
-    def verify(self, progress: Progress) -> None:
+    def verify(self) -> None:
         for label in self.manifest.tables:
             for _ in self.lines(label):
                 pass
-        for sha256 in progress(self.manifest.files):
+        for sha256 in with_progress(self.manifest.files):
             with self.file(sha256):
                 pass
 

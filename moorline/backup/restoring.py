@@ -10,23 +10,23 @@ from campaigns.jobs.models import Job
 from campaigns.storage import blobs
 from moorline import schema
 from moorline.backup import rows
-from moorline.backup.progress import Progress, silent
+from moorline.backup.progress import with_progress
 from moorline.backup.reading import Backup
 
 # What a server that nobody has used holds anyway.
 _BOOKKEEPING = ("auth.permission", "axes.", "contenttypes.", "jobs.pulse", "sessions.")
 
 
-def restore(backup: Backup, *, replace: bool = False, progress: Progress = silent) -> None:
+def restore(backup: Backup, *, replace: bool = False) -> None:
     """The database changes in one transaction, so a refusal or a crash leaves it as it was."""
     tables = _tables_of(backup)
-    present = schema.tables_after(schema.applied(), "The database")
+    present = schema.tables_after(schema.applied())
     if not replace and any(map(_is_in_use, present)):
         raise InputError(
             "This server holds data already. Restore into an empty one, or add --replace to "
             "discard all that its database holds."
         )
-    restore_files(backup, progress)
+    restore_files(backup)
     with schema.changing(), connection.constraint_checks_disabled(), transaction.atomic():
         _drop(present)
         _create(backup.manifest.migrations)
@@ -36,9 +36,9 @@ def restore(backup: Backup, *, replace: bool = False, progress: Progress = silen
         Attempt(job).postpone("It was running when the backup was made.")
 
 
-def restore_files(backup: Backup, progress: Progress = silent) -> None:
+def restore_files(backup: Backup) -> None:
     """This mends a missing or damaged file, and leaves every other as it is."""
-    for sha256 in progress(backup.manifest.files):
+    for sha256 in with_progress(backup.manifest.files):
         with backup.file(sha256) as file:
             blobs.store(file)
 

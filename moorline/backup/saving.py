@@ -17,18 +17,18 @@ from campaigns.storage.fields import cited_files
 from moorline import schema
 from moorline.backup import rows
 from moorline.backup.manifest import MANIFEST, Manifest, Table, file_member, table_member
-from moorline.backup.progress import Progress, silent
+from moorline.backup.progress import with_progress
 
 # A session is as good as a password, and is of no use on another server. Drawings are a cache.
 _LEFT_OUT = {"sessions.session", "trials.drawing"}
 
 
-def save(target: IO[bytes], progress: Progress = silent) -> Manifest:
+def save(target: IO[bytes]) -> Manifest:
     """A file that is missing or damaged does not stop the rest from being saved."""
     with ZipFile(target, "w") as archive:
         with _snapshot():
             created_at, migrations = timezone.now(), schema.of_existing_server()
-            tables = schema.tables_after(migrations, "The database")
+            tables = schema.tables_after(migrations)
             saved = {
                 table._meta.label_lower: _save_table(archive, table)
                 for table in tables
@@ -36,7 +36,7 @@ def save(target: IO[bytes], progress: Progress = silent) -> Manifest:
             }
             cited = cited_files(tables)
         # A file is stored before its row and never deleted, so these need no snapshot.
-        lost = {sha256 for sha256 in progress(list(cited)) if not _save_file(archive, sha256)}
+        lost = {sha256 for sha256 in with_progress(cited) if not _save_file(archive, sha256)}
         manifest = Manifest(
             software=VERSION,
             created_at=created_at,

@@ -4,8 +4,7 @@ import secrets
 
 import click
 
-from moorline.bootstrap import setup_django
-from moorline.cli.outages import outages_explained
+from moorline.bootstrap import outages_explained, setup_django
 
 
 @click.command()

@@ -12,15 +12,13 @@ from campaigns.storage import blobs
 from campaigns.storage.fields import cited_files
 from moorline import schema
 from moorline.backup import reading
-from moorline.backup.progress import on_terminal
-from moorline.bootstrap import setup_django
-from moorline.cli.outages import outages_explained
+from moorline.backup.progress import with_progress
+from moorline.bootstrap import outages_explained, setup_django
+from moorline.cli.common import PATH_OR_DASH
 
 
 @click.command()
-@click.argument(
-    "path", metavar="[BACKUP]", required=False, type=click.Path(path_type=Path, allow_dash=True)
-)
+@click.argument("path", metavar="[BACKUP]", required=False, type=PATH_OR_DASH)
 @outages_explained()
 def command(path: Path | None) -> None:
     """Verify every run, and every file that the database cites, or verify a backup.
@@ -33,8 +31,8 @@ def command(path: Path | None) -> None:
 
 
 def _check_store() -> bool:
-    cited = cited_files(schema.tables_after(schema.of_existing_server(), "The database"))
-    faults = {each: fault for each in on_terminal(list(cited)) if (fault := blobs.fault_of(each))}
+    cited = cited_files(schema.tables_after(schema.of_existing_server()))
+    faults = {each: fault for each in with_progress(cited) if (fault := blobs.fault_of(each))}
     for sha256, fault in faults.items():
         click.echo(f"{fault}: {sha256} ({cited[sha256]})")
     if faults:
@@ -42,12 +40,10 @@ def _check_store() -> bool:
             f"Missing or damaged: {len(faults):,} of {count_text(len(cited), 'file')}. "
             "Mend them with: moorline restore --files-only BACKUP"
         )
+    elif len(cited) == 1:
+        click.echo("The one file matches its hash.")
     else:
-        click.echo(
-            f"All {len(cited):,} files match their hashes."
-            if len(cited) != 1
-            else "The one file matches its hash."
-        )
+        click.echo(f"All {len(cited):,} files match their hashes.")
     return not faults
 
 
@@ -70,7 +66,7 @@ def _check_runs() -> bool:
 
 def _check_backup(path: Path) -> bool:
     with reading.opened(path) as backup:
-        backup.verify(on_terminal)
+        backup.verify()
     manifest = backup.manifest
     for sha256 in manifest.lost_files:
         click.echo(f"lost before the backup: {sha256}")

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from campaigns.errors import InputError
+from moorline.cli.common import FILE, FOLDER, warn, write_file
 
 _Output = click.Path(dir_okay=False, writable=True, path_type=Path)
 _SCANS_ALONE = (
@@ -21,17 +22,9 @@ def _write_example(context: click.Context, _: click.Parameter, folder: Path | No
     if folder.exists() and any(folder.iterdir()):
         raise InputError("is not empty; choose a new folder", file=str(folder))
     for name, text in example_files().items():
-        _write(folder / name, text)
+        write_file(folder / name, [text.encode()])
     click.echo(f"Wrote simulated files. {folder / 'trial.toml'} begins with the commands to try.")
     context.exit()
-
-
-def _write(path: Path, text: str) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", file=str(path)) from None
 
 
 @click.command()
@@ -42,13 +35,13 @@ def _write(path: Path, text: str) -> None:
 @click.option(
     "--settings",
     "settings_file",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=FILE,
     help="A TOML file with the scan, the lever arm and the axis conventions.",
 )
 @click.option("--out", type=_Output, help="Write ti_compensated alone, to add to a trial's files.")
 @click.option(
     "--example",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=FOLDER,
     is_eager=True,
     expose_value=False,
     callback=_write_example,
@@ -85,13 +78,12 @@ def command(
         options = ReadOptions(timezone=settings.timezone, date_order=settings.date_order)
         result = matched(result, read_side(find_files(records, Path()), options).frame)
     elif out:
-        click.echo(f"Warning: {_SCANS_ALONE}", err=True)
+        warn(_SCANS_ALONE)
     click.echo(result.report_csv(), nl=False)
-    for notice in result.notices:
-        click.echo(f"Warning: {notice.message}", err=True)
+    warn(*(notice.message for notice in result.notices))
     click.echo("\n".join([*describe(result.counts()), CAVEAT]), err=True)
     if out is None:
         return
     if (text := result.trial_csv()) is None:
         raise InputError("is not written, because no interval was compensated", file=str(out))
-    _write(out, text)
+    write_file(out, [text.encode()])

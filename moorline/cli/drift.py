@@ -8,20 +8,18 @@ from campaigns.analysis.case import run_case
 from campaigns.analysis.uncertainty.drift import compare_verifications
 from campaigns.analysis.uncertainty.wording import speed_ranges
 from campaigns.analysis.wording import heights_text
+from moorline.cli.common import FILE, warn
 from moorline.trialfile import load_case
-
-_TRIAL_FILE = click.Path(dir_okay=False, path_type=Path)
 
 
 @click.command()
-@click.argument("before", type=_TRIAL_FILE)
-@click.argument("after", type=_TRIAL_FILE)
+@click.argument("before", type=FILE)
+@click.argument("after", type=FILE)
 @click.option("--json", "as_json", is_flag=True, help="Print every height and bin as JSON.")
 def command(before: Path, after: Path, as_json: bool) -> None:
     """Say where the mean deviation changed between the trial files BEFORE and AFTER."""
     drift = compare_verifications(*(run_case(load_case(path)).result for path in (before, after)))
-    for warning in drift.warnings:
-        click.echo(f"Warning: {warning}", err=True)
+    warn(*drift.warnings)
     if as_json:
         click.echo(drift.model_dump_json(indent=2))
         return

@@ -8,7 +8,8 @@ from campaigns.analysis.exclusion_log import read_exclusion_log
 from campaigns.analysis.settings.sides import SideName
 from campaigns.readers.files.originals import from_path
 from campaigns.readers.options import DateOrder
-from moorline.cli.trial_parts import FILE, print_toml, side_of, side_option
+from moorline.cli.common import FILE
+from moorline.cli.trial_parts import print_toml, side_of, side_option
 from moorline.trialfile import load_case
 
 

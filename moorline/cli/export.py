@@ -8,9 +8,9 @@ import click
 from campaigns.analysis.case import Case, run_case
 from campaigns.errors import InputError
 from campaigns.reports.series.formats import WRITERS, height_for
-from moorline.analysing import cleaned_records, naming_file
-from moorline.cli.trial_parts import FILE, write_file
-from moorline.trialfile import load_case
+from moorline.analysing import cleaned_records
+from moorline.cli.common import FILE, warn, write_file
+from moorline.trialfile import load_case, naming_file
 
 
 @click.command()
@@ -40,8 +40,7 @@ def command(trial: Path, name: str, out: Path, height: float | None) -> None:
         outcome = run_case(case)
         records = cleaned_records(outcome, trial, height)
         write_file(out, (piece.encode() for piece in WRITERS[name](records)))
-    for warning in outcome.result.warnings:
-        click.echo(f"Warning: {warning.message}", err=True)
+    warn(*(warning.message for warning in outcome.result.warnings))
     click.echo("\n".join(records.notes()))
 
 

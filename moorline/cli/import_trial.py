@@ -7,8 +7,8 @@ import click
 
 from campaigns.analysis.wording import count_text
 from campaigns.reports.report_table import read_details
-from moorline.bootstrap import setup_django
-from moorline.cli.outages import outages_explained
+from moorline.bootstrap import outages_explained, setup_django
+from moorline.cli.common import warn
 from moorline.tomlfile import TomlFile
 from moorline.trialfile import load_case
 
@@ -71,11 +71,11 @@ def command(path: Path, org: str, purposes: tuple[str, ...], **names: str) -> No
     earlier = f", on top of “{campaign.stage_one.name}”" if campaign.stage_one else ""
     click.echo(f"Imported “{campaign.name}”, {files}{earlier}.", err=True)
     if has_unnamed_maker(campaign.unit.device_type):
-        click.echo(f"Warning: {MAKER_UNNAMED}", err=True)
+        warn(MAKER_UNNAMED)
     if had_waivers:
-        click.echo(f"Warning: {WAIVERS_LEFT_OUT}", err=True)
+        warn(WAIVERS_LEFT_OUT)
     if campaign.fills_gaps and not campaign.sister:
-        click.echo("Warning: no sister buoy came with it, so no gap is filled.", err=True)
+        warn("no sister buoy came with it, so no gap is filled.")
     if not owner.memberships.exists():
-        click.echo(f"Warning: {owner} has no members yet. Add one with moorline adduser.", err=True)
+        warn(f"{owner} has no members yet. Add one with moorline adduser.")
     click.echo(campaign.pk)

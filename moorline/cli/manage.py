@@ -3,8 +3,7 @@
 import click
 from django.core.management import execute_from_command_line
 
-from moorline.bootstrap import setup_django
-from moorline.cli.outages import outages_explained
+from moorline.bootstrap import outages_explained, setup_django
 
 
 @click.command("manage", context_settings={"ignore_unknown_options": True}, add_help_option=False)

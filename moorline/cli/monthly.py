@@ -12,10 +12,10 @@ from campaigns.reports.monthly import month_report
 from campaigns.reports.months import ended_months, month_starting, reported_months
 from campaigns.reports.pdf import render_pdf
 from campaigns.reports.report_table import read_details
-from moorline.analysing import naming_file, subject_of
-from moorline.cli.trial_parts import FILE, write_file
+from moorline.analysing import subject_of
+from moorline.cli.common import FILE, warn, write_file
 from moorline.tomlfile import TomlFile
-from moorline.trialfile import load_case
+from moorline.trialfile import load_case, naming_file
 
 
 @click.command()
@@ -37,8 +37,7 @@ def command(trial: Path, month: str | None, out: Path) -> None:
         outcome = run_case(case)
         day = _first_day(outcome, month)
         write_file(out, [render_pdf(month_report(subject_of(outcome), details, day))])
-    for warning in outcome.result.warnings:
-        click.echo(f"Warning: {warning.message}", err=True)
+    warn(*(warning.message for warning in outcome.result.warnings))
     click.echo(f"Wrote the report for the month from {day} to {out}")
 
 

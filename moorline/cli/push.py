@@ -15,6 +15,7 @@ import click
 
 from campaigns.errors import InputError
 from campaigns.readers.files.originals import Original, find_files
+from moorline.cli.common import warn
 from moorline.push.connection import Connection, Json, Unreachable
 from moorline.push.delivery import Delivery, FileOutcome
 
@@ -61,7 +62,7 @@ def command(
     with closing(Connection(url, token, retries=retries, say=console.say)) as link:
         try:
             caller = link.call("GET", "me/", expect="token")
-            _warn(url, caller)
+            _warn_about_token(url, caller)
             delivery = Delivery(link, trial, side, caller["max_upload_bytes"])
             # One at a time, and none past a failed link: on the server, the later file wins.
             fates = [console.tell(delivery.offer(f, console.sent)) for f in console.each(files)]
@@ -93,13 +94,13 @@ def _find(paths: tuple[str, ...]) -> list[Original]:
     return list(found.values())
 
 
-def _warn(url: str, caller: Json) -> None:
+def _warn_about_token(url: str, caller: Json) -> None:
     address = urlsplit(url)
     if address.scheme == "http" and address.hostname not in ("localhost", "127.0.0.1", "::1"):
-        click.echo("Warning: over http the token travels unencrypted. Use https.", err=True)
+        warn("over http the token travels unencrypted. Use https.")
     expiry = datetime.fromisoformat(caller["token"]["expires_at"])
     if expiry - datetime.now(UTC) < _EXPIRY_NOTICE:
-        click.echo(f"Warning: the token expires on {expiry:%Y-%m-%d}. Make a new one.", err=True)
+        warn(f"the token expires on {expiry:%Y-%m-%d}. Make a new one.")
 
 
 class _Console:

@@ -5,13 +5,12 @@ from pathlib import Path
 import click
 
 from campaigns.analysis.wording import count_text
-from moorline.backup.progress import on_terminal
-from moorline.bootstrap import setup_django
-from moorline.cli.outages import outages_explained
+from moorline.bootstrap import outages_explained, setup_django
+from moorline.cli.common import PATH_OR_DASH, warn
 
 
 @click.command()
-@click.argument("path", metavar="BACKUP", type=click.Path(path_type=Path, allow_dash=True))
+@click.argument("path", metavar="BACKUP", type=PATH_OR_DASH)
 @click.option("--replace", is_flag=True, help="Discard all that this server's database holds.")
 @click.option("--files-only", is_flag=True, help="Only mend missing or damaged stored files.")
 @outages_explained()
@@ -27,9 +26,9 @@ def command(path: Path, replace: bool, files_only: bool) -> None:
 
     with reading.opened(path) as backup:
         if files_only:
-            restoring.restore_files(backup, on_terminal)
+            restoring.restore_files(backup)
         else:
-            restoring.restore(backup, replace=replace, progress=on_terminal)
+            restoring.restore(backup, replace=replace)
     manifest = backup.manifest
     rows = "" if files_only else f"{manifest.rows:,} rows and "
     click.echo(
@@ -37,8 +36,7 @@ def command(path: Path, replace: bool, files_only: bool) -> None:
         f"as of {manifest.created_at:%Y-%m-%d %H:%M:%S} UTC."
     )
     if manifest.lost_files:
-        click.echo(
-            f"Warning: files that were already lost then: {len(manifest.lost_files):,}. "
-            "Mend them from an earlier backup with --files-only.",
-            err=True,
+        warn(
+            f"files that were already lost then: {len(manifest.lost_files):,}. "
+            "Mend them from an earlier backup with --files-only."
         )

@@ -7,8 +7,7 @@ from pathlib import Path
 import click
 
 from campaigns.errors import InputError
-from moorline.bootstrap import setup_django
-from moorline.cli.outages import outages_explained
+from moorline.bootstrap import outages_explained, setup_django
 
 
 @click.command("serve")

@@ -7,6 +7,7 @@ import click
 from campaigns.errors import InputError
 from campaigns.readers.own_csv import to_csv
 from campaigns.simulation.trial import Plan, simulate_trial
+from moorline.cli.common import FOLDER, write_file
 
 _TRIAL_FILE = """\
 name = "Simulated buoy against a simulated mast"
@@ -30,7 +31,7 @@ constant_pct = 1.5
 
 
 @click.command()
-@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("folder", type=FOLDER)
 @click.option("--days", type=click.IntRange(1, 600), default=90, show_default=True)
 @click.option(
     "--slope",
@@ -50,10 +51,6 @@ def command(folder: Path, days: int, slope: float, seed: int) -> None:
     }
     if taken := [name for name in files if (folder / name).exists()]:
         raise InputError(f"holds {taken[0]} already; choose a new folder", file=str(folder))
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, text in files.items():
-            (folder / name).write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", file=str(folder)) from None
+    for name, text in files.items():
+        write_file(folder / name, [text.encode()])
     click.echo(folder / "trial.toml")

@@ -13,6 +13,7 @@ from pydantic import Field, StringConstraints, ValidationInfo, field_validator
 from campaigns.readers.schema import Strict, UtcTime
 from kpis.maturity.evidence import Dossier, Evidence, Meets, Purpose
 from kpis.maturity.stages import Judgement, judge, stage_name
+from moorline.cli.common import warn
 from moorline.tomlfile import TomlFile
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
@@ -72,8 +73,7 @@ def command(dossier: Path, as_json: bool) -> None:
     file = TomlFile(dossier).validate(_DossierFile)
     campaigns = tuple(each.evidence(number) for number, each in enumerate(file.campaigns, start=1))
     judgement = judge(Dossier(file.proven_lidar, file.classification_consistent, campaigns))
-    for warning in judgement.warnings:
-        click.echo(f"Warning: {warning}", err=True)
+    warn(*judgement.warnings)
     if as_json:
         click.echo(json.dumps({"format": 1, **asdict(judgement)}, indent=2))
     else:

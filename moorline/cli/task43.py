@@ -17,9 +17,10 @@ from campaigns.readers.merge import read_side
 from campaigns.readers.series import Series
 from campaigns.readers.windows import Windows
 from campaigns.reports.series.formats import task43_file
-from moorline.analysing import cleaned_records, naming_file
-from moorline.cli.trial_parts import FILE, print_toml, side_of, side_option, write_file
-from moorline.trialfile import load_case
+from moorline.analysing import cleaned_records
+from moorline.cli.common import FILE, FOLDER, write_file
+from moorline.cli.trial_parts import print_toml, side_of, side_option
+from moorline.trialfile import load_case, naming_file
 
 _schema_option = click.option("--schema", type=FILE, help="Check against this JSON schema too.")
 
@@ -72,7 +73,7 @@ def certificate(document: Path, column: str | None, schema: Path | None) -> None
 @command.command()
 @click.argument("trial", type=FILE)
 @side_option
-@click.option("--out", type=click.Path(file_okay=False, path_type=Path), default=".")
+@click.option("--out", type=FOLDER, default=".")
 @click.option("--author", required=True, help="Named in the metadata.")
 @click.option("--organisation", required=True, help="The author's.")
 @click.option("--serial", help="The station's serial number, if its files name none.")

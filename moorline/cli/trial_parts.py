@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
@@ -12,8 +11,6 @@ from campaigns.analysis.case import Case
 from campaigns.analysis.settings.sides import Side, SideName
 from campaigns.errors import InputError
 from campaigns.readers.files.originals import Original
-
-FILE = click.Path(dir_okay=False, path_type=Path)
 
 side_option = click.option(
     "--side", type=click.Choice(["device", "reference"]), required=True, help="Whose it is."
@@ -25,22 +22,6 @@ def side_of(case: Case, name: SideName, trial: Path) -> tuple[Side, tuple[Origin
     if not files:
         raise InputError(f"it lists no files for the {name}", file=str(trial))
     return side, files
-
-
-def write_file(path: Path, pieces: Iterable[bytes]) -> None:
-    """An earlier file of that name is replaced only once the new one is whole."""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if path.is_symlink() or (path.exists() and not path.is_file()):  # such as /dev/stdout
-            with path.open("wb") as file:
-                file.writelines(pieces)
-            return
-        with TemporaryDirectory(prefix=".moorline-", dir=path.parent) as unfinished:
-            with (draft := Path(unfinished, path.name)).open("wb") as file:
-                file.writelines(pieces)
-            draft.replace(path)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", file=str(path)) from None
 
 
 def print_toml(data: dict[str, Any], notes: Iterable[str] = ()) -> None:

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from campaigns.readers import batches
-from campaigns.readers.encoding import to_text
+from campaigns.readers.encoding import to_utf8
 from campaigns.readers.tables import parsing
 from tests.readers.files import (
     OWN,
@@ -209,4 +209,4 @@ def test_clean_and_untidy_pieces_of_one_file_join_without_a_seam(monkeypatch):
 def test_one_sign_among_numbers_is_decoded_as_it_was_written(encoding, sign):
     for count in (1, 2, 40):
         text = "4.0 120 4.02 4.05\n" * count + f"4.5 98 4.51 {sign}0.03\n"
-        assert to_text(text.encode(encoding), "a.txt") == text
+        assert to_utf8(text.encode(encoding), "a.txt").decode() == text
