@@ -57,7 +57,6 @@ class Plan:
 class SimulatedTrial:
     """`own_csv.to_csv(trial.device.frame)` gives a side as a file."""
 
-    plan: Plan
     device: Series
     reference: Series
 
@@ -85,7 +84,7 @@ def simulate_trial(plan: Plan) -> SimulatedTrial:
                 values[during] = np.nan
     device = pd.DataFrame(readings | weather.air | weather.sea, index=times)[present]
     reference = pd.DataFrame(truth | weather.air, index=times)
-    return SimulatedTrial(plan, _series(device), _series(reference))
+    return SimulatedTrial(_series(device), _series(reference))
 
 
 def _device_readings(

@@ -43,11 +43,12 @@ constant_pct = 1.5
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
 def command(folder: Path, days: int, slope: float, seed: int) -> None:
     """Write a simulated buoy, a simulated mast and their trial file into FOLDER."""
-    trial = simulate_trial(Plan(seed=seed, days=days, slope=slope))
+    plan = Plan(seed=seed, days=days, slope=slope)
+    trial = simulate_trial(plan)
     files = {
         "simulated-buoy.csv": to_csv(trial.device.frame),
         "simulated-mast.csv": to_csv(trial.reference.frame),
-        "trial.toml": _TRIAL_FILE.format(plan=trial.plan),
+        "trial.toml": _TRIAL_FILE.format(plan=plan),
     }
     if taken := [name for name in files if (folder / name).exists()]:
         raise InputError(f"holds {taken[0]} already; choose a new folder", file=str(folder))

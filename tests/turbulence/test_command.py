@@ -20,6 +20,7 @@ from campaigns.simulation.motion.scenario import Scenario, as_csv
 from campaigns.simulation.motion.wind import Wind
 from moorline.cli import main
 from tests.needs import sample
+from tests.turbulence.recorded import with_attitude
 
 SCENARIO = Scenario(Sea(3, 7), Wind(14), duration_s=1200, lag_s=4.2, scanner=Scanner((40, 100)))
 
@@ -86,7 +87,7 @@ def test_a_real_buoys_attitude_file_is_read_as_it_is():
     path = sample("doe-buoy/morro.buoy_z06-imu.a1.20201201.000011.nc")
     record = read_samples([from_path(path)], ReadOptions(), also=("roll", "pitch", "yaw"))
     record.index = (record.index - pd.Timestamp("2020-12-01T00:00Z")).total_seconds()
-    scenario = replace(SCENARIO, attitude=record, duration_s=1800)
+    scenario = with_attitude(SCENARIO, record, duration_s=1800)
     scans = scenario.vectors("east", "north", "heave")
     Path("wind.csv").write_text(as_csv(scans.set_axis(scans.index - 2.5).loc[600:], "2020-12-01"))
     result = CliRunner().invoke(main, ["compensate", "wind.csv", "--motion", str(path)])

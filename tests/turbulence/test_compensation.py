@@ -23,6 +23,7 @@ from campaigns.simulation.motion.wind import Wind
 from kpis.turbulence.compensation import smooth
 from kpis.turbulence.scans import with_restored_fractions
 from tests.needs import sample
+from tests.turbulence.recorded import with_attitude
 
 SURGE_AND_SWAY = ("east", "north")
 ROUGH = Scenario(Sea(3.5, 8), Wind(15), seed=7, duration_s=1800, lag_s=-6.37)
@@ -69,7 +70,7 @@ def test_it_follows_a_real_buoys_attitude():
     path = sample("doe-buoy/morro.buoy_z06-imu.a1.20201201.000011.nc")
     record = read_samples([from_path(path)], ReadOptions(), also=("roll", "pitch", "yaw"))
     record.index = (record.index - record.index[0]).total_seconds()
-    scenario = replace(ROUGH, sea=Sea(2.5, 10), attitude=record)
+    scenario = with_attitude(ROUGH, record, sea=Sea(2.5, 10))
     found = run(scenario.vectors(*SURGE_AND_SWAY), scenario.motion())
     assert lags(found) == approx([ROUGH.lag_s] * 3, abs=0.1)
     assert share_removed(found, scenario, *SURGE_AND_SWAY) > 0.8

@@ -1,4 +1,4 @@
-"""A buoy's motion in six degrees of freedom, from a spectrum of waves or from a real record."""
+"""A buoy's motion in six degrees of freedom, from a spectrum of waves."""
 
 from dataclasses import dataclass, replace
 
@@ -36,13 +36,6 @@ class Track:
     def without(self, *freedoms: str) -> "Track":
         """The same track, held still in these degrees of freedom."""
         return replace(self, table=self.table.assign(**dict.fromkeys(freedoms, 0.0)))
-
-    def with_attitude(self, record: pd.DataFrame) -> "Track":
-        """The same track with a recorded roll, pitch and yaw, indexed by seconds like it."""
-        angles = np.unwrap(record[["roll", "pitch", "yaw"]].to_numpy(), period=360, axis=0)
-        within = np.clip(self.table.index, record.index[0], record.index[-1])
-        roll, pitch, yaw = make_interp_spline(record.index, angles)(within).T
-        return replace(self, table=self.table.assign(roll=roll, pitch=pitch, yaw=yaw))
 
     def at(self, time: Floats) -> Floats:
         """A row of FREEDOMS for each time."""

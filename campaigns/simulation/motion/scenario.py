@@ -13,7 +13,7 @@ from campaigns.simulation.motion.wind import Field, Wind
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """The motion sensor's clock runs `lag_s` ahead. A recorded `attitude` replaces the simulated.
+    """The motion sensor's clock runs `lag_s` ahead.
 
     Each record is indexed by seconds from time zero, on its instrument's own clock. Degrees of
     freedom named in `without` are held still, in the very same wind.
@@ -25,12 +25,10 @@ class Scenario:
     duration_s: float = 3600
     lag_s: float = 0
     scanner: Scanner = field(default_factory=Scanner)
-    attitude: pd.DataFrame | None = None
 
     @cached_property
     def track(self) -> Track:
-        track = float_buoy(self.sea, self.duration_s, self._rng(0))
-        return track if self.attitude is None else track.with_attitude(self.attitude)
+        return float_buoy(self.sea, self.duration_s, self._rng(0))
 
     def vectors(self, *without: str) -> pd.DataFrame:
         air, track = Field(self.wind, self._rng(1)), self.track.without(*without)
