@@ -13,7 +13,7 @@ from campaigns.errors import InputError
 from campaigns.readers.files import limits
 from campaigns.readers.files.limits import result_or_fault
 from campaigns.readers.files.originals import Original
-from campaigns.readers.mapping.plan import MappingError, Plan, has_no_signal, make_plan
+from campaigns.readers.mapping.plan import MappingError, Plan, has_no_signal
 from campaigns.readers.options import DateOrder, ReadOptions
 from campaigns.readers.records.clock import DateOrderError, order_by_continuity, order_matters
 from campaigns.readers.records.rows import (
@@ -26,7 +26,6 @@ from campaigns.readers.records.rows import (
 )
 from campaigns.readers.sheets import Recogniser, Sheet
 from campaigns.readers.tables.cells import Cells, TextBody
-from campaigns.readers.tables.layout import Layout
 from campaigns.readers.tables.parsing import CHUNK_BYTES, count_lines, parse_text, parse_together
 from campaigns.readers.times.stamps import NO_TIME, Stamps, parse_stamps
 
@@ -84,11 +83,8 @@ class Reader(Generic[T]):
     ) -> None:
         self.options = options
         self.finish = finish
-        self.doubtful = doubtful
-        self.also = also
         self.on_sheet = on_sheet
-        self._recogniser = Recogniser(options)
-        self._plans: dict[tuple[Layout, tuple[str, ...]], Plan] = {}
+        self._recogniser = Recogniser(options, doubtful=doubtful, also=also)
         self._waiting: dict[object, list[tuple[_Job[T], TextBody]]] = defaultdict(list)
         self._waiting_bytes = 0
         self._undated: list[tuple[_Job[T], Parsed]] = []
@@ -119,12 +115,11 @@ class Reader(Generic[T]):
 
     def _take(self, sheet: Sheet, outcome: ReadOutcome[T]) -> None:
         self.on_sheet(sheet)
-        try:
-            plan = self._plan(sheet)
-        except InputError as error:
-            fault = type(error)(error.cause, file=sheet.name, line=error.line)
-            if isinstance(error, MappingError) and isinstance(fault, MappingError):
-                fault.remarks = error.remarks
+        plan = self._recogniser.plan(sheet)
+        if isinstance(plan, InputError):  # It names the first file of this layout.
+            fault = type(plan)(plan.cause, file=sheet.name, line=plan.line)
+            if isinstance(plan, MappingError) and isinstance(fault, MappingError):
+                fault.remarks = plan.remarks
             outcome.faults.append(fault)
             return
         self._tables += 1
@@ -136,15 +131,6 @@ class Reader(Generic[T]):
                 self._parse_waiting()
         else:
             self._guarded(job, self._parse_alone, job, body)
-
-    def _plan(self, sheet: Sheet) -> Plan:
-        key = sheet.layout, self.options.patterns_for(sheet.name)
-        if key not in self._plans:
-            options = self.options.for_file(sheet.name)
-            self._plans[key] = make_plan(
-                sheet.layout, options, doubtful=self.doubtful, also=self.also
-            )
-        return self._plans[key]
 
     def _guarded(self, job: _Job[T], step: Callable[..., None], *arguments: object) -> None:
         if fault := result_or_fault(lambda: step(*arguments)):
@@ -182,7 +168,8 @@ class Reader(Generic[T]):
 
     def _date(self, job: _Job[T], parsed: Parsed) -> None:
         """A file that cannot prove its date order waits for the others of its layout."""
-        self._count(parsed.cells.values.size, job)
+        self._values += parsed.cells.values.size
+        limits.check_values(self._values, job.outcome.original.name)
         if not order_matters(parsed.stamps):
             self._complete(job, parsed, None)
         elif order := proven_order(parsed, self.options.date_order):
@@ -203,12 +190,8 @@ class Reader(Generic[T]):
             else:
                 job.outcome.faults.append(ambiguous_order(parsed))
 
-    def _count(self, values: int, job: _Job[T]) -> None:
-        self._values += values
-        limits.check_values(self._values, job.outcome.original.name)
-
     def _complete(self, job: _Job[T], parsed: Parsed, order: DateOrder | None) -> None:
-        rows = make_rows(parsed, order, self.options, job.outcome.original.accepted)
+        rows = make_rows(parsed, order, job.outcome.original.accepted)
         job.outcome.tables.append((job.name, job.number, self.finish(rows)))
 
 

@@ -1,8 +1,7 @@
 """Reading what was delivered: a loose file or an archive, into 10-minute records."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from itertools import combinations
 
@@ -13,21 +12,11 @@ from campaigns.readers.batches import Reader, ReadOutcome, require_tables
 from campaigns.readers.columns.signals import parse_column
 from campaigns.readers.files.originals import Original
 from campaigns.readers.mapping.plan import MappingError, NoSignalError
-from campaigns.readers.options import ReadOptions
+from campaigns.readers.options import ReadOptions, without_time
 from campaigns.readers.parsed import Delivery, FileInfo, Remark, Stream, is_aloft, join_streams
 from campaigns.readers.records.resampling import Gridded, to_records
 from campaigns.readers.series import Source
-from campaigns.readers.sheets import Sheet
 from campaigns.readers.times.stamps import SECOND
-
-__all__ = [
-    "Delivery",
-    "NoRecordsError",
-    "assemble",
-    "read_delivery",
-    "read_originals",
-    "read_tables",
-]
 
 
 class NoRecordsError(InputError):
@@ -38,11 +27,8 @@ class NoRecordsError(InputError):
         super().__init__(cause, file=file)
 
 
-def read_delivery(
-    original: Original, options: ReadOptions, *, accepted: datetime | None = None
-) -> Delivery:
+def read_delivery(original: Original, options: ReadOptions) -> Delivery:
     """Read one upload. Raises InputError unless some table in it gives a record."""
-    original = replace(original, accepted=accepted or original.accepted)
     return require_records(read_originals([original], options))
 
 
@@ -56,20 +42,7 @@ def read_originals(
     originals: Iterable[Original], options: ReadOptions, *, doubtful: bool = False
 ) -> Delivery:
     """Read files in order, as one delivery. `doubtful` is for a first look: see `make_plan`."""
-    return assemble(read_tables(originals, options, doubtful=doubtful), options)
-
-
-def read_tables(
-    originals: Iterable[Original],
-    options: ReadOptions,
-    *,
-    doubtful: bool = False,
-    on_sheet: Callable[[Sheet], None] = lambda sheet: None,
-) -> list[ReadOutcome[Gridded]]:
-    reader = Reader(
-        options, lambda rows: to_records(rows, options.stamp), doubtful=doubtful, on_sheet=on_sheet
-    )
-    return reader.read(originals)
+    return assemble(Reader(options, to_records, doubtful=doubtful).read(originals), options)
 
 
 def assemble(outcomes: list[ReadOutcome[Gridded]], options: ReadOptions) -> Delivery:
@@ -92,10 +65,9 @@ def assemble(outcomes: list[ReadOutcome[Gridded]], options: ReadOptions) -> Deli
                 remarks += (remark._replace(file=fault.file or "") for remark in fault.remarks)
         sources.append(_source(outcome, tables))
     exact = all(table.exact for outcome in outcomes for _, _, table in outcome.tables)
-    asked = {} if options.mappings or exact else (options.columns or {}) | options.extra_columns
-    mapped = tuple(
-        (str(parse_column(key).in_series), name) for key, name in asked.items() if key != "time"
-    )
+    stated = without_time(options.columns) | options.extra_columns
+    asked = {} if options.mappings or exact else stated
+    mapped = tuple((str(parse_column(key).in_series), name) for key, name in asked.items())
     return Delivery(tuple(sources), tuple(files), join_streams(streams), tuple(remarks), mapped)
 
 

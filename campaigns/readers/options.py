@@ -42,6 +42,11 @@ Units = Annotated[dict[str, str], AfterValidator(_fitting_units)]
 FilePattern = Annotated[str, Field(min_length=1, max_length=200)]
 
 
+def without_time(columns: dict[str, str] | None) -> dict[str, str]:
+    """The signals of a mapping, each with its name in the file."""
+    return {key: name for key, name in (columns or {}).items() if key != "time"}
+
+
 def matches(file: str, pattern: str) -> bool:
     """Whether a pattern matches a file's name or the end of its path, in any letter case.
 

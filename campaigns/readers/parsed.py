@@ -13,7 +13,7 @@ from campaigns.errors import Caveat
 from campaigns.readers.columns.signals import WIND_SIGNALS, parse_column
 from campaigns.readers.files import limits
 from campaigns.readers.series import Source
-from campaigns.readers.times.stamps import Micros
+from campaigns.readers.times.stamps import Micros, show
 from kpis.arrays import FloatArray
 
 _NAMED_FAULTS = 20
@@ -25,9 +25,14 @@ class Remark(NamedTuple):
     code: str
     text: str
     """What happened; after a line break, what to do about it."""
-    file: str
+    file: str = ""
     cases: int = 0
     example: str = ""
+
+
+def remark_on(times: Micros, code: str, text: str, file: str) -> Remark:
+    """A remark that counts the records at these times, and gives the first as its example."""
+    return Remark(code, text, file, len(times), show(times[0]))
 
 
 class FileInfo(NamedTuple):

@@ -7,21 +7,22 @@ from functools import partial
 from pydantic import computed_field
 
 from campaigns.errors import Caveat, InputError
-from campaigns.readers.delivery import assemble, read_tables, require_records
-from campaigns.readers.files.limits import result_or_fault
+from campaigns.readers.batches import Reader
+from campaigns.readers.delivery import assemble, require_records
 from campaigns.readers.files.originals import Original
 from campaigns.readers.mapping.plan import (
     MappingError,
     NoSignalError,
-    make_plan,
     needs_confirming,
+    options_for,
 )
 from campaigns.readers.mapping.unread import unread_columns
 from campaigns.readers.options import ReadOptions
 from campaigns.readers.records.clock import AMBIGUOUS_ORDER, DateOrderError
+from campaigns.readers.records.resampling import to_records
 from campaigns.readers.series import Source
 from campaigns.readers.sheets import Recogniser, Sheet
-from campaigns.readers.tables.header import time_columns
+from campaigns.readers.tables.header import cells_in, time_columns
 from campaigns.readers.tables.layout import Layout
 from campaigns.readers.times.stamps import has_offset
 
@@ -112,11 +113,10 @@ def preview(original: Original, options: ReadOptions) -> Preview:
     """Read a file as an upload would. Its fault, if any, is reported and not raised."""
     tables: dict[object, TablePreview] = {}
     faults: list[InputError] = []
-
-    note = partial(_note, tables, options)
+    reader = Reader(options, to_records, on_sheet=partial(_note, tables, options))
     source, warnings, error = None, tuple[Caveat, ...](), None
     try:
-        outcomes = read_tables([original], options, on_sheet=note)
+        outcomes = reader.read([original])
         faults += outcomes[0].faults
         delivery = require_records(assemble(outcomes, options))
         source, warnings = delivery.source, delivery.warnings
@@ -139,18 +139,14 @@ def preview_read(
     `error` is why that failed, if it did.
     """
     tables: dict[object, TablePreview] = {}
-    kinds: dict[tuple[Layout, tuple[str, ...]], str] = {}
+    faults: list[InputError] = []
     known_faults = (InputError,) if error else ()
     with closing(Recogniser(options)) as recogniser, suppress(*known_faults):
         for sheet in recogniser.open(original)[1]:
             if isinstance(sheet, Sheet):
                 _note(tables, options, sheet)
-                kinds[sheet.layout, options.patterns_for(sheet.name)] = sheet.name
-    plans = (
-        result_or_fault(partial(make_plan, layout, options.for_file(name)))
-        for (layout, _), name in kinds.items()
-    )
-    faults = [plan for plan in plans if isinstance(plan, InputError)]
+                if isinstance(plan := recogniser.plan(sheet), InputError):
+                    faults.append(plan)
     causes = [error or "", *(n.message for n in warnings if n.code == "unreadable_member")]
     if any(AMBIGUOUS_ORDER in cause for cause in causes):
         faults.append(DateOrderError(AMBIGUOUS_ORDER))
@@ -178,18 +174,14 @@ def _with_questions(found: Preview, faults: list[InputError]) -> Preview:
     if error and not found.tables and "(encoding)" in error:
         questions.append(_ENCODING)
     if error:
-        questions += _open_clock_questions(found.tables)
+        questions += (_TIMEZONE for table in found.tables if table.timezone is None)
+        questions += (_STAMP for table in found.tables if table.stamp is None)
     return replace(found, questions=tuple(dict.fromkeys(questions)))
-
-
-def _open_clock_questions(tables: tuple[TablePreview, ...]) -> list[Question]:
-    zone = [_TIMEZONE] if any(table.timezone is None for table in tables) else []
-    return zone + ([_STAMP] if any(table.stamp is None for table in tables) else [])
 
 
 def _describe(sheet: Sheet, options: ReadOptions) -> TablePreview:
     layout, header = sheet.layout, sheet.layout.header
-    options = ReadOptions() if layout.exact else options.for_file(sheet.name)
+    options = options_for(layout, options.for_file(sheet.name))
     signals = _signals(layout, options)
     time = next((index for index, signal in signals.items() if signal == "time"), None)
     left_out = set(unread_columns(layout, {*signals, *time_columns(header, time)}))
@@ -198,7 +190,7 @@ def _describe(sheet: Sheet, options: ReadOptions) -> TablePreview:
             name[:200],
             signals.get(index),
             layout.unit(index),
-            tuple(row[index][:40] for row in header.examples if index < len(row)),
+            tuple(cell[:40] for cell in cells_in(header.examples, index)),
             layout.instruments.get(index, ""),
             index in left_out,
         )
@@ -223,7 +215,7 @@ def _describe(sheet: Sheet, options: ReadOptions) -> TablePreview:
 
 def _signals(layout: Layout, options: ReadOptions) -> dict[int, str]:
     """The saved mapping where it fits this header, and otherwise the proposal."""
-    header, options = layout.header, options.for_layout(layout.fingerprint)
+    header = layout.header
     saved = {i: key for key, name in (options.columns or {}).items() for i in header.find(name)[:1]}
     signals = {index: key for index, key in saved.items() if key != "time"}
     changed = needs_confirming(layout, options) and not layout.doubt

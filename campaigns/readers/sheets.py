@@ -14,7 +14,8 @@ from campaigns.readers.files.limits import Allowance, result_or_fault
 from campaigns.readers.files.originals import Original
 from campaigns.readers.formats import netcdf, plain, recognise
 from campaigns.readers.joined_files import check_later_header
-from campaigns.readers.options import ReadOptions
+from campaigns.readers.mapping.plan import Plan, make_plan
+from campaigns.readers.options import ReadOptions, without_time
 from campaigns.readers.tables.cells import Cells, Selection, TextBody
 from campaigns.readers.tables.header import Header, TableStart, find_named_table, find_table
 from campaigns.readers.tables.layout import Layout
@@ -39,10 +40,17 @@ class Sheet:
 
 
 class Recogniser:
-    """Recognises tables. A run of daily files with the same header is looked at only once."""
+    """Recognises tables and plans their reading, once for all daily files with the same header.
 
-    def __init__(self, options: ReadOptions) -> None:
+    `doubtful` and `also` are as for `make_plan`.
+    """
+
+    def __init__(
+        self, options: ReadOptions, *, doubtful: bool = False, also: tuple[str, ...] = ()
+    ) -> None:
         self._options = options
+        self._make_plan = partial(make_plan, doubtful=doubtful, also=also)
+        self._plans: dict[object, Plan | InputError] = {}
         self._known: dict[object, tuple[bytes, TableStart, Layout]] = {}
         self._decoder = Decoder()
 
@@ -55,6 +63,17 @@ class Recogniser:
         members = unpack(Member(original.name, data), allowance)
         sheets = (sheet for member in members for sheet in self._sheets(member, allowance))
         return hashlib.sha256(data).hexdigest(), map(self._with_one_mapping, sheets)
+
+    def plan(self, sheet: Sheet) -> Plan | InputError:
+        """How to read a table, or why it cannot be. Tables that are alike get the same object."""
+        key = sheet.layout, self._options.patterns_for(sheet.name)
+        if key not in self._plans:
+            options = self._options.for_file(sheet.name)
+            try:
+                self._plans[key] = self._make_plan(sheet.layout, options)
+            except InputError as fault:
+                self._plans[key] = fault.with_traceback(None)  # Its frames hold the file's bytes.
+        return self._plans[key]
 
     def _with_one_mapping(self, sheet: Sheet | InputError) -> Sheet | InputError:
         """File name patterns that contradict each other spoil a table."""
@@ -140,7 +159,7 @@ def _find(data: bytes, name: str, mapping: dict[str, str]) -> tuple[TableStart, 
     found = result_or_fault(lambda: described(find_table(data, name), recognise))
     time = mapping.get("time")
     if time and (isinstance(found, InputError) or not found[2].header.find(time)):
-        others = [column for key, column in mapping.items() if key != "time"]
+        others = without_time(mapping).values()
         if start := find_named_table(data, name, time, others):
             return described(start, plain.describe)
     if isinstance(found, InputError):

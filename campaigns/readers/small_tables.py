@@ -35,6 +35,7 @@ from campaigns.readers.times.stamps import NO_TIME, Stamps, is_date, parse_stamp
 
 MAX_TABLE_BYTES = 20 * 2**20
 _HEADER_WITHIN = 60
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 @dataclass(frozen=True)
@@ -104,10 +105,7 @@ class Table:
                     f"{quote(text)} in column {name} is not a date and time, or not a single "
                     "moment in this zone; write it like 2025-03-01 00:10 or 2025-03-01T00:10Z"
                 )
-            since_1970 = timedelta(microseconds=int(utc)) if text else None
-            times.append(
-                None if since_1970 is None else datetime(1970, 1, 1, tzinfo=UTC) + since_1970
-            )
+            times.append(_EPOCH + timedelta(microseconds=int(utc)) if text else None)
         return times
 
     def _date_order(self, name: str, stamps: Stamps) -> DateOrder:

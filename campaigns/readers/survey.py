@@ -1,18 +1,15 @@
 """What the headers of a side's files say, without parsing their records."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
 
 import pyarrow as pa
 
-from campaigns.errors import InputError
 from campaigns.readers.columns.signals import SAME, parse_column
-from campaigns.readers.files.limits import result_or_fault
 from campaigns.readers.files.originals import Original
-from campaigns.readers.mapping.plan import Plan, make_plan
-from campaigns.readers.options import ReadOptions, StampEnd
+from campaigns.readers.mapping.plan import Plan
+from campaigns.readers.options import ReadOptions, StampEnd, without_time
 from campaigns.readers.sheets import Recogniser, Sheet
 from campaigns.readers.times.stamps import HOUR, NO_TIME, parse_stamps
 from campaigns.readers.times.zones import parse_zone, zone_name
@@ -32,11 +29,13 @@ class Survey:
 
 
 def survey(originals: Iterable[Original], options: ReadOptions) -> Survey:
-    plans = list(_plans(originals, options))
+    with closing(Recogniser(options)) as recogniser:
+        sheets = (sheet for original in originals for sheet in recogniser.open(original)[1])
+        distinct = dict.fromkeys(recogniser.plan(s) for s in sheets if isinstance(s, Sheet))
+    plans = [plan for plan in distinct if isinstance(plan, Plan) and not plan.layout.derived]
     plans.sort(key=lambda plan: not plan.layout.exact)
     channels = [(plan.layout.header.names, c) for plan in plans for c in plan.channels]
-    asked = {} if options.mappings else options.columns or {}
-    mapped = {key: name for key, name in asked.items() if key != "time"}
+    mapped = {} if options.mappings else without_time(options.columns)
     found = {c.column: names[c.index] for names, c in channels}
     if mapped and not (options.extra_columns or options.columns_by_file):
         found = {parse_column(key): name for key, name in mapped.items()}
@@ -50,20 +49,6 @@ def survey(originals: Iterable[Original], options: ReadOptions) -> Survey:
         timezones=tuple(dict.fromkeys(zones)),
         stamp=options.stamp or (stamps.pop() if len(stamps) == 1 else None),
     )
-
-
-def _plans(originals: Iterable[Original], options: ReadOptions) -> Iterator[Plan]:
-    with closing(Recogniser(options)) as recogniser:
-        sheets = (sheet for original in originals for sheet in recogniser.open(original)[1])
-        kinds = {
-            (sheet.layout, options.patterns_for(sheet.name)): sheet.name
-            for sheet in sheets
-            if isinstance(sheet, Sheet)
-        }
-    for (layout, _), name in kinds.items():
-        plan = result_or_fault(partial(make_plan, layout, options.for_file(name)))
-        if not isinstance(plan, InputError) and not layout.derived:
-            yield plan
 
 
 def _zone(plan: Plan) -> str | None:

@@ -1,6 +1,7 @@
 """Date order, zones, and rows at other rates than one in ten minutes."""
 
 import math
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import pytest
@@ -96,7 +97,7 @@ def test_a_stamp_years_from_the_rest_is_set_aside():
 def test_a_stamp_over_a_day_after_the_upload_is_set_aside():
     text = stamped("2021-03-25T00:00Z", "2021-03-26T12:00Z", "2021-03-26T12:10Z")
     accepted = datetime.fromisoformat("2021-03-25T12:00Z")
-    delivery = read_delivery(original("a.csv", text), ReadOptions(), accepted=accepted)
+    delivery = read_delivery(replace(original("a.csv", text), accepted=accepted), ReadOptions())
     assert (delivery.source.records, codes(delivery)) == (2, {"stray_timestamps"})
 
 

@@ -11,7 +11,6 @@ from contextlib import suppress
 from typing import Any, Literal
 
 from campaigns.errors import InputError
-from campaigns.readers.files.limits import LimitError
 
 BASE_SECONDS = 20.0
 SECONDS_PER_MB = 3.0
@@ -32,16 +31,12 @@ class Decoder:
                 (kind, data, BASE_SECONDS + SECONDS_PER_MB * len(data) / 2**20), child.stdin
             )
             child.stdin.flush()
-            state, answer = pickle.load(child.stdout)
+            answer = pickle.load(child.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
             self.close()
-            state, answer = "damaged", "it could not be decoded in the time and memory allowed"
-        if state == "too large":
-            raise LimitError(answer, file=file)
-        if state == "refused":
-            raise InputError(answer, file=file)
-        if state == "damaged":
-            raise InputError(f"the file is damaged or cut off ({answer}); send it again", file=file)
+            answer = damaged("it could not be decoded in the time and memory allowed")
+        if isinstance(answer, InputError):
+            raise type(answer)(answer.cause, file=file)
         return answer
 
     def close(self) -> None:
@@ -49,6 +44,10 @@ class Decoder:
             self._child.kill()
             with suppress(OSError), self._child:
                 self._child = None
+
+
+def damaged(detail: str) -> InputError:
+    return InputError(f"the file is damaged or cut off ({detail}); send it again")
 
 
 def _start() -> "subprocess.Popen[bytes]":

@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 
 from campaigns.errors import InputError
-from campaigns.readers.files.limits import LimitError
+from campaigns.readers.decoders import damaged
 
 _MEMORY_BYTES = 3 * 2**30
 
@@ -24,11 +24,11 @@ def serve() -> None:
         # This watchdog ends the process even while native code holds the interpreter.
         faulthandler.dump_traceback_later(seconds, exit=True)
         try:
-            answer = "done", decode(data)
+            answer = decode(data)
         except InputError as error:
-            answer = "too large" if isinstance(error, LimitError) else "refused", error.cause
+            answer = error
         except Exception as error:  # The libraries raise any type for a damaged file.
-            answer = "damaged", "".join(filter(str.isprintable, str(error)[:120]))
+            answer = damaged("".join(filter(str.isprintable, str(error)[:120])))
         faulthandler.cancel_dump_traceback_later()
         pickle.dump(answer, sys.stdout.buffer, protocol=5)
         sys.stdout.buffer.flush()

@@ -155,8 +155,8 @@ def _discard(stream: _Readable, name: str) -> bytes:
 
 def _open_zip(member: Member) -> zipfile.ZipFile:
     # Opening builds an object for every entry, so their signatures are counted first.
-    if member.data.count(b"PK\x01\x02") > 10 * limits.MAX_MEMBERS:
-        Allowance(member.name, members=limits.MAX_MEMBERS).add_member()
+    if (signatures := member.data.count(b"PK\x01\x02")) > 10 * limits.MAX_MEMBERS:
+        Allowance(member.name).add_members(signatures)
     return zipfile.ZipFile(io.BytesIO(member.data))
 
 
@@ -177,8 +177,7 @@ def _zip_members(
     read: Callable[[_Readable, str], bytes] = read_all,
 ) -> Iterator[Member | InputError]:
     entries = [entry for entry in archive.infolist() if not entry.filename.endswith("/")]
-    for _ in entries:
-        allowance.add_member()
+    allowance.add_members(len(entries))
     for entry in entries:
         if name := _member_name(archive_name, entry.filename):
             try:
@@ -207,7 +206,7 @@ def _tar_members(stream: IO[bytes], archive_name: str, allowance: Allowance) -> 
     with tarfile.open(fileobj=stream, mode="r:", tarinfo=_CheckedEntry) as archive:
         for count, entry in enumerate(archive):
             if not entry.isdir() or count > 10 * limits.MAX_MEMBERS:
-                allowance.add_member()
+                allowance.add_members(1)
             name = _member_name(archive_name, entry.name)
             if name and entry.isreg() and (content := archive.extractfile(entry)):
                 data = read_all(content, name)

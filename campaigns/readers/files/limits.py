@@ -48,8 +48,8 @@ class Allowance:
                 file=self.file,
             )
 
-    def add_member(self) -> None:
-        self.members += 1
+    def add_members(self, count: int) -> None:
+        self.members += count
         if self.members > MAX_MEMBERS:
             raise LimitError(
                 f"it has over {MAX_MEMBERS:,} members; send it in parts", file=self.file

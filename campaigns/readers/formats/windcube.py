@@ -2,7 +2,6 @@
 
 import re
 
-from campaigns.errors import InputError
 from campaigns.readers.columns.signals import Column
 from campaigns.readers.options import StampEnd
 from campaigns.readers.tables.header import Header
@@ -109,11 +108,9 @@ def _version_1(header: Header, names: list[str]) -> dict[int, Column]:
             numbered[index] = ("cnrm", numbered[max(before)][1])
     places = {place for _, place in numbered.values()}
     if places != set(range(1, len(heights) + 1)):
-        raise InputError(
+        raise header.fault(
             f"the line Altitudes(m)= lists {len(heights)} heights, but the columns are numbered "
-            f"for {len(places)}; mend that line",
-            file=header.file,
-            line=header.line,
+            f"for {len(places)}; mend that line"
         )
     return {
         index: Column(_V1_PROFILE[name], heights[place - 1])

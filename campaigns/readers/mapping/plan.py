@@ -16,10 +16,10 @@ from campaigns.readers.columns.signals import (
 )
 from campaigns.readers.columns.units import conversion, known_unit
 from campaigns.readers.mapping.unread import about_unreadable, not_read
-from campaigns.readers.options import ReadOptions
+from campaigns.readers.options import ReadOptions, without_time
 from campaigns.readers.parsed import Remark, is_aloft
 from campaigns.readers.tables.cells import Selection
-from campaigns.readers.tables.header import Header, time_candidates, time_columns
+from campaigns.readers.tables.header import Header, cells_in, time_candidates, time_columns
 from campaigns.readers.tables.layout import Layout, clashing
 from campaigns.readers.tables.text import quote
 
@@ -73,6 +73,8 @@ class Plan:
     """How to read every table of one layout. The remarks name no file yet."""
 
     layout: Layout
+    options: ReadOptions
+    """Those of the side's options that hold for this layout."""
     time: tuple[int, ...]
     channels: tuple[Channel, ...]
     remarks: tuple[Remark, ...]
@@ -106,20 +108,27 @@ def column_order(column: Column) -> tuple[int, float, str]:
     return list(CATALOGUE).index(column.signal), height, column.label or ""
 
 
+def options_for(layout: Layout, options: ReadOptions) -> ReadOptions:
+    """With the layout's confirmed mapping. For an `exact` layout, only the clock offset holds."""
+    if layout.exact:
+        return ReadOptions(clock_offset_min=options.clock_offset_min)
+    return options.for_layout(layout.fingerprint)
+
+
 def make_plan(
     layout: Layout, options: ReadOptions, *, doubtful: bool = False, also: tuple[str, ...] = ()
 ) -> Plan:
     """With `doubtful`, a proposal that needs confirming is used all the same, for a first look."""
     header, remarks = layout.header, list[Remark]()
-    options = ReadOptions() if layout.exact else options.for_layout(layout.fingerprint)
+    options = options_for(layout, options)
     extras = tuple(i for i, n in enumerate(header.names) if any(w in n.lower() for w in also))
     if needs_confirming(layout, options):
         cause = "its columns are not those for which the mapping was confirmed; confirm it again"
-        raise MappingError(cause, file=header.file, line=header.line)
-    mapping = {key: name for key, name in (options.columns or {}).items() if key != "time"}
+        raise header.fault(cause, MappingError)
+    mapping = without_time(options.columns)
     if not mapping and layout.fingerprint in options.mappings:
         cause = "its confirmed mapping reads no column; map those that should be read"
-        raise NoSignalError(cause, file=header.file, line=header.line)
+        raise header.fault(cause, NoSignalError)
     added = _mapped(header, options.extra_columns, [])
     if mapping:
         chosen = _without(_mapped(header, mapping, remarks), added) | added
@@ -138,11 +147,11 @@ def make_plan(
     time = _time(header, (options.columns or {}).get("time"), remarks)
     remarks += not_read(layout, {*chosen.values(), *time, *extras}, mapped=bool(mapping))
     if any(channel.signal.becomes for channel in channels):
-        remarks.append(Remark("wind_from_components", _FROM_COMPONENTS, ""))
+        remarks.append(Remark("wind_from_components", _FROM_COMPONENTS))
     # The preview lists only columns, so confirming it says nothing against the header's position.
     is_chosen_by_hand = options.columns and layout.fingerprint not in options.mappings
     fixed = None if is_chosen_by_hand else layout.fixed_position
-    return Plan(layout, time, channels, tuple(dict.fromkeys(remarks)), extras, fixed)
+    return Plan(layout, options, time, channels, tuple(dict.fromkeys(remarks)), extras, fixed)
 
 
 def needs_confirming(layout: Layout, options: ReadOptions) -> bool:
@@ -152,23 +161,18 @@ def needs_confirming(layout: Layout, options: ReadOptions) -> bool:
     """
     if layout.fingerprint in options.mappings:
         return False
-    return any(
-        layout.guessed
-        or (
-            saved.format == layout.format
-            and any(
-                layout.header.find(name) for key, name in saved.columns.items() if key != "time"
-            )
-        )
-        for saved in options.mappings.values()
-    )
+    if layout.guessed:
+        return bool(options.mappings)
+    alike = (saved for saved in options.mappings.values() if saved.format == layout.format)
+    names = (name for saved in alike for name in without_time(saved.columns).values())
+    return any(map(layout.header.find, names))
 
 
 def _index(header: Header, name: str) -> int | None:
     found = header.find(name)
     if len(found) > 1:
         cause = f"{len(found)} columns are called {quote(name)}; rename all but one"
-        raise InputError(cause, file=header.file, line=header.line)
+        raise header.fault(cause)
     return found[0] if found else None
 
 
@@ -179,7 +183,7 @@ def _mapped(header: Header, mapping: dict[str, str], remarks: list[Remark]) -> d
         text = (
             f"it lacks the mapped {_listed(absent)}\nCheck the mapping if the layout has changed."
         )
-        remarks.append(Remark("columns_missing", text, ""))
+        remarks.append(Remark("columns_missing", text))
     return {parse_column(key): index for key, index in indices.items() if index is not None}
 
 
@@ -198,7 +202,7 @@ def _check_components(header: Header, chosen: dict[Column, int]) -> None:
             cause = f"{pair[0]} and {pair[1]} are read only together; map both or neither"
         else:
             continue
-        raise MappingError(cause, file=header.file, line=header.line)
+        raise header.fault(cause, MappingError)
 
 
 def _listed(names: list[str]) -> str:
@@ -212,18 +216,18 @@ def _proposed(
 ) -> dict[Column, int]:
     header = layout.header
     if layout.doubt and not (doubtful and layout.columns):
-        raise MappingError(layout.doubt, file=header.file, line=header.line)
+        raise header.fault(layout.doubt, MappingError)
     if twins := clashing(layout.columns):
         cause = f"more than one column holds {layout.columns[twins[0]]}; remove or rename one"
-        raise MappingError(cause, file=header.file, line=header.line)
+        raise header.fault(cause, MappingError)
     if layout.doubt:
-        remarks.append(Remark("mapping_needed", layout.doubt, ""))
-    remarks += (Remark(code, text, "") for code, text in layout.notes)
+        remarks.append(Remark("mapping_needed", layout.doubt))
+    remarks += (Remark(code, text) for code, text in layout.notes)
     chosen = _without({column: index for index, column in layout.columns.items()}, added)
     if layout.guessed and chosen:
         taken = ", ".join(f"{quote(header.names[i])} as {column}" for column, i in chosen.items())
         text = f"no columns are mapped, so their names decided: {taken}\nMap them to be sure."
-        remarks.append(Remark("mapping_assumed", text, ""))
+        remarks.append(Remark("mapping_assumed", text))
     return chosen
 
 
@@ -265,18 +269,18 @@ def _channel(
     if found is None:
         name = quote(layout.header.names[index])
         cause = f"{name} is in {unit}, which is no unit of {signal}; check the mapping or set units"
-        raise MappingError(cause, file=layout.header.file, line=layout.header.line)
+        raise layout.header.fault(cause, MappingError)
     if declared and stated and declared != stated:
         text = (
             f"the file gives {signal} in {stated}, but the settings say {declared}, which was used"
         )
-        remarks.append(Remark("unit_mismatch", text, ""))
+        remarks.append(Remark("unit_mismatch", text))
     elif not unit and signal == "speed" and (hint := _unit_hint(layout, index)):
         text = (
             f"the header mentions {quote(hint)}, but speed was read as m/s\n"
             "State the unit (units) to be sure."
         )
-        remarks.append(Remark("unit_mismatch", text, ""))
+        remarks.append(Remark("unit_mismatch", text))
     return Channel(index, column, unit, found)
 
 
@@ -299,7 +303,7 @@ def _unit_hint(layout: Layout, index: int) -> str | None:
     """A unit that is not understood, or one that a note above a free-form table names."""
     header = layout.header
     brackets = re.findall(r"[(\[]([^()\[\]]*)[)\]]", header.names[index])
-    below = [row[index] for row in header.subheads if index < len(row)]
+    below = cells_in(header.subheads, index)
     unknown = filter(_RATE.fullmatch, [layout.unit(index), *brackets, *below])
     return next(unknown, header.noted_speed_unit if layout.guessed else None)
 
@@ -310,7 +314,7 @@ def _unstated_beside_converted(channels: tuple[Channel, ...]) -> list[Remark]:
     if "" not in units or not (others := units - {"", "m/s"}):
         return []
     text = f"some speeds are in {min(others)}, but those with no unit were read as m/s"
-    return [Remark("unit_mismatch", f"{text}\nState the unit (units) to be sure.", "")]
+    return [Remark("unit_mismatch", f"{text}\nState the unit (units) to be sure.")]
 
 
 def _time(header: Header, mapped: str | None, remarks: list[Remark]) -> tuple[int, ...]:
@@ -318,9 +322,9 @@ def _time(header: Header, mapped: str | None, remarks: list[Remark]) -> tuple[in
     time = time_columns(header, first)
     if not time or (mapped and first is None and len(time_candidates(header)) > 1):
         cause = f"it has no column {quote(mapped)}" if mapped else "no column holds timestamps"
-        raise MappingError(f"{cause}; map the one for time", file=header.file, line=header.line)
+        raise header.fault(f"{cause}; map the one for time", MappingError)
     if (mapped and first is None) or (not mapped and len(time_candidates(header)) > 1):
         lacking = f"it has no column {quote(mapped)}, so " if mapped else ""
         text = f"{lacking}the time was taken from {quote(header.names[time[0]])}"
-        remarks.append(Remark("time_column_assumed", text, ""))
+        remarks.append(Remark("time_column_assumed", text))
     return time

@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from campaigns.readers.columns.names import guess
 from campaigns.readers.parsed import Remark
+from campaigns.readers.tables.header import cells_in
 from campaigns.readers.tables.layout import Layout
 from campaigns.readers.tables.text import quote, to_number
 
@@ -21,9 +22,7 @@ def unread_columns(layout: Layout, read: Collection[int]) -> list[int]:
 def _may_hold_numbers(layout: Layout, index: int) -> bool:
     """Only some rows are known, so a column that is empty in them counts too."""
     header, name = layout.header, layout.header.names[index]
-    cells = [
-        to_number(row[index]) for row in (*header.examples, *header.spread_rows) if index < len(row)
-    ]
+    cells = list(map(to_number, cells_in((*header.examples, *header.spread_rows), index)))
     has_number = any(cell is not None and not math.isnan(cell) for cell in cells)
     if not name:
         return has_number and index > 0  # A first column with no name numbers the rows.
@@ -34,7 +33,7 @@ def not_read(layout: Layout, read: Collection[int], *, mapped: bool = False) -> 
     """The warnings that name those columns, and the variables that give no column."""
     remarks = _about_columns(layout, read, mapped)
     if layout.unreadable:
-        remarks.append(Remark("columns_not_read", about_unreadable(layout), ""))
+        remarks.append(Remark("columns_not_read", about_unreadable(layout)))
     return remarks
 
 
@@ -60,10 +59,10 @@ def _about_columns(layout: Layout, read: Collection[int], mapped: bool) -> list[
     if len(unread) > _MOST_NAMED:
         listed += f" and {len(unread) - _MOST_NAMED:,} more"
     if mapped:
-        return [Remark("columns_not_read", f"the mapping leaves out {listed}", "")]
+        return [Remark("columns_not_read", f"the mapping leaves out {listed}")]
     count = "1 column was" if len(unread) == 1 else f"{len(unread):,} columns were"
     text = (
         f"{count} not read: {listed}\nTo read one, give it a signal in the upload preview "
         "(extra_columns in a trial file, or --extra-column SIGNAL=NAME)."
     )
-    return [Remark("columns_not_read", text, "")]
+    return [Remark("columns_not_read", text)]

@@ -7,9 +7,9 @@ import pandas as pd
 
 from campaigns.errors import InputError
 from campaigns.readers.options import DateOrder
-from campaigns.readers.parsed import Remark
+from campaigns.readers.parsed import Remark, remark_on
 from campaigns.readers.tables.text import quote
-from campaigns.readers.times.stamps import DAY, HOUR, NO_TIME, SECOND, Micros, Stamps, show
+from campaigns.readers.times.stamps import DAY, HOUR, NO_TIME, SECOND, Micros, Stamps
 from campaigns.readers.times.zones import parse_zone
 
 AMBIGUOUS_ORDER = "the date order is ambiguous"
@@ -126,6 +126,5 @@ def _localise(local: Micros, zone: tzinfo, file: str, remarks: list[Remark]) -> 
             f"stamps in the hour that {zone} skips or repeats could not be placed and were left "
             "out\nCheck that the logger really follows daylight saving."
         )
-        example = show(local[lost][0])
-        remarks.append(Remark("daylight_saving", text, file, int(lost.sum()), example))
+        remarks.append(remark_on(local[lost], "daylight_saving", text, file))
     return utc

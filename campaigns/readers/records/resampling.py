@@ -7,10 +7,10 @@ import numpy as np
 
 from campaigns.errors import InputError
 from campaigns.readers.options import StampEnd
-from campaigns.readers.parsed import FileInfo, Remark, Stream, is_wind
+from campaigns.readers.parsed import FileInfo, Remark, Stream, is_wind, remark_on
 from campaigns.readers.records.averaging import RECORD, average
 from campaigns.readers.records.rows import Rows
-from campaigns.readers.tables.header import HEIGHT_LABEL
+from campaigns.readers.tables.header import HEIGHT_LABEL, cells_in
 from campaigns.readers.tables.text import quote
 from campaigns.readers.times.stamps import DAY, HOUR, MINUTE, SECOND, Micros, show
 from kpis.arrays import FloatArray
@@ -36,15 +36,15 @@ class Gridded:
     exact: bool
 
 
-def to_records(rows: Rows, setting: StampEnd | None) -> Gridded:
+def to_records(rows: Rows) -> Gridded:
     layout = rows.plan.layout
-    at_end = _stamp(rows, setting) == "end"
+    at_end = _stamp(rows) == "end"
     steps = np.diff(rows.times)
     if len(steps) and steps.min() <= 0:
         sort_and_drop_repeats(rows)
         steps = np.diff(rows.times)
-    if rows.plan.aloft and (layout.interval_s or 0) * SECOND > RECORD:
-        raise _too_slow(rows, (layout.interval_s or 0) * SECOND)
+    if rows.plan.aloft and (stated := (layout.interval_s or 0) * SECOND) > RECORD:
+        raise _too_slow(rows, stated)
     regular = not len(steps) or steps.min() >= RECORD - _JITTER
     if layout.derived:
         streams = [_stream(rows, (rows.times + RECORD // 2) // RECORD * RECORD, rows.values)]
@@ -61,20 +61,19 @@ def to_records(rows: Rows, setting: StampEnd | None) -> Gridded:
     return Gridded(info, streams, rows.remarks, layout.exact)
 
 
-def _stamp(rows: Rows, setting: StampEnd | None) -> StampEnd:
-    stated = rows.plan.layout.stamp
-    setting = None if rows.plan.layout.exact else setting
+def _stamp(rows: Rows) -> StampEnd:
+    stated, setting = rows.plan.layout.stamp, rows.plan.options.stamp
     if setting and stated and setting != stated:
         text = f"the file stamps the {stated} of an interval, but the setting, {setting}, was used"
-        rows.remarks.append(Remark("stamp_conflict", text, rows.name))
+        rows.remark("stamp_conflict", text)
     if not setting and (note := rows.plan.layout.stamp_note):
-        rows.remarks.append(Remark(*note, rows.name))
+        rows.remark(*note)
     if not setting and not stated:
         text = (
             "it is not stated whether a stamp marks the start or the end of its interval, so the "
             "start was assumed\nState which (stamp) to be sure."
         )
-        rows.remarks.append(Remark("stamp_assumed", text, rows.name))
+        rows.remark("stamp_assumed", text)
     return setting or stated or "start"
 
 
@@ -95,8 +94,7 @@ def sort_and_drop_repeats(rows: Rows) -> None:
             _refuse_if_no_series(rows, order[places[changed]], order[places[changed] - 1])
         if 2 * len(places) <= len(times) and _looks_like_clock_change(times[places]):
             text += "They fall where daylight saving ends: check the time zone."
-        example = show(times[places[0]])
-        rows.remarks.append(Remark("duplicate_timestamps", text, rows.name, len(places), example))
+        rows.remark("duplicate_timestamps", text, times[places])
     rows.keep(order[~repeat])
 
 
@@ -107,7 +105,7 @@ def _refuse_if_row_for_each_height(rows: Rows, repeats: int) -> None:
         return
     read = {channel.index for channel in rows.plan.channels}
     for index, name in enumerate(header.names):
-        varies = len({row[index] for row in header.examples if index < len(row)}) > 1
+        varies = len(set(cells_in(header.examples, index))) > 1
         if HEIGHT_LABEL.match(name) or (_GATE.search(name) and varies and index not in read):
             raise InputError(
                 f"it has a row for each time and {quote(name)}; export one row for each time, "
@@ -156,7 +154,7 @@ def _averaged(rows: Rows, step: int, at_end: bool) -> list[Stream]:
     slots = samples.times // RECORD
     at_edge = np.isin(slots, np.intersect1d(short // RECORD, slots[[0, -1]]))
     text = f"samples {step / SECOND:.3g} s apart were averaged to 10 minutes"
-    rows.remarks.append(Remark("averaged", text, rows.name))
+    rows.remark("averaged", text)
     inner = short[(short // RECORD > slots[0]) & (short // RECORD < slots[-1])]
     rows.remarks += too_few_samples(inner, rows.name)
     return [records, samples.take(at_edge)]
@@ -164,9 +162,7 @@ def _averaged(rows: Rows, step: int, at_end: bool) -> list[Stream]:
 
 def too_few_samples(starts: Micros, file: str) -> list[Remark]:
     text = "10-minute intervals with under 80 % of their samples were left out"
-    return (
-        [Remark("too_few_samples", text, file, len(starts), show(starts[0]))] if len(starts) else []
-    )
+    return [remark_on(starts, "too_few_samples", text, file)] if len(starts) else []
 
 
 def _snapped(rows: Rows, at_end: bool) -> Stream:
@@ -184,8 +180,7 @@ def _snapped(rows: Rows, at_end: bool) -> Stream:
         rows.set_aside(astray, "off_grid", "records off the 10-minute grid were left out")
         if (moved := np.abs(rows.times - nearest[~astray]) > SECOND).any():
             text = "stamps within a minute of the 10-minute grid were moved onto it"
-            example = show(rows.times[moved][0])
-            rows.remarks.append(Remark("off_grid", text, rows.name, int(moved.sum()), example))
+            rows.remark("off_grid", text, rows.times[moved])
         rows.times = nearest[~astray]
         sort_and_drop_repeats(rows)
     _refuse_if_slower(rows, rows.times)

@@ -8,8 +8,8 @@ import pyarrow as pa
 
 from campaigns.errors import InputError
 from campaigns.readers.mapping.plan import Plan
-from campaigns.readers.options import DateOrder, ReadOptions
-from campaigns.readers.parsed import Remark
+from campaigns.readers.options import DateOrder
+from campaigns.readers.parsed import Remark, remark_on
 from campaigns.readers.records import clock
 from campaigns.readers.records.values import clean
 from campaigns.readers.tables.cells import Cells
@@ -53,10 +53,14 @@ class Rows:
     def keep(self, rows: BoolArray | Micros) -> None:
         self.times, self.values = self.times[rows], self.values[:, rows]
 
+    def remark(self, code: str, text: str, times: Micros | None = None) -> None:
+        """A caveat about this table, or about its rows at these times."""
+        about = (code, text, self.name)
+        self.remarks.append(Remark(*about) if times is None else remark_on(times, *about))
+
     def set_aside(self, rows: BoolArray, code: str, text: str) -> None:
         if rows.any():
-            example = show(self.times[rows][0])
-            self.remarks.append(Remark(code, text, self.name, int(rows.sum()), example))
+            self.remark(code, text, self.times[rows])
             self.keep(~rows)
 
 
@@ -113,12 +117,8 @@ def ambiguous_order(parsed: Parsed) -> InputError:
     return parsed.fault(cause, row, clock.DateOrderError)
 
 
-def make_rows(
-    parsed: Parsed, order: DateOrder | None, options: ReadOptions, accepted: datetime | None
-) -> Rows:
-    name, plan = parsed.name, parsed.plan
-    if plan.layout.exact:
-        options = ReadOptions(clock_offset_min=options.clock_offset_min)
+def make_rows(parsed: Parsed, order: DateOrder | None, accepted: datetime | None) -> Rows:
+    name, plan, options = parsed.name, parsed.plan, parsed.plan.options
     remarks = [remark._replace(file=name) for remark in plan.remarks] + parsed.cells.remarks
     rows = Rows(
         name, plan, clock.in_order(parsed.stamps, order or "dmy"), parsed.cells.values, remarks
@@ -131,7 +131,7 @@ def make_rows(
         remarks += _unreadable_stamps(parsed, readable)
         rows.keep(readable)
         offsets = offsets[readable]
-    remarks += clean(rows.values, plan, options.missing, name)
+    remarks += clean(rows.values, plan, name)
     rows.times, said = clock.to_utc(
         rows.times, offsets, options.timezone, plan.layout.timezone, name
     )
@@ -141,7 +141,7 @@ def make_rows(
     if options.clock_offset_min:
         rows.times = rows.times + round(options.clock_offset_min * MINUTE)
         text = f"{options.clock_offset_min:+g} minutes were added to every timestamp"
-        remarks.append(Remark("clock_corrected", text, name))
+        rows.remark("clock_corrected", text)
     _set_aside_impossible_times(rows, accepted)
     return rows
 

@@ -15,10 +15,10 @@ _CODES_IN_ANY_UNIT = (99.9, 99.99, 999, 999.9, 9998, 9999, 9999.9, -99, -99.9, -
 _IN_PERCENT_ABOVE = 1.5
 
 
-def clean(values: FloatArray, plan: Plan, missing: tuple[float, ...], file: str) -> list[Remark]:
+def clean(values: FloatArray, plan: Plan, file: str) -> list[Remark]:
     """Bring one file's values into the units of a series, in place; what is missing is NaN."""
     remarks: list[Remark] = []
-    for code in missing:
+    for code in plan.options.missing:
         values[values == code] = np.nan
     values = values[: len(plan.channels)]
     if not values.size:

@@ -54,6 +54,11 @@ _DAY_OF_YEAR_PARTS = [
 ]
 
 
+def cells_in(rows: Iterable[Cells], index: int) -> list[str]:
+    """One column's cells, from the rows that are long enough."""
+    return [row[index] for row in rows if index < len(row)]
+
+
 @dataclass(frozen=True, eq=False)
 class Header:
     """All that a file says before its first record."""
@@ -85,8 +90,7 @@ class Header:
         return unit_in_name(self.names[index]) or self._unit_below(index)
 
     def _unit_below(self, index: int) -> str:
-        below = (known_unit(row[index]) for row in self.subheads if index < len(row))
-        return next(filter(None, below), "")
+        return next(filter(None, map(known_unit, cells_in(self.subheads, index))), "")
 
     @cached_property
     def listed_units(self) -> frozenset[str]:
@@ -132,8 +136,12 @@ class Header:
             or [i for i, first in enumerate(self.names[:1]) if fold(first).lstrip("#%") == folded]
         )
 
+    def fault(self, cause: str, kind: type[InputError] = InputError) -> InputError:
+        """An error at the line of names."""
+        return kind(cause, file=self.file, line=self.line)
+
     def example(self, index: int) -> str:
-        return next((row[index] for row in self.examples if index < len(row) and row[index]), "")
+        return next(filter(None, cells_in(self.examples, index)), "")
 
     def stated(self, pattern: str) -> str | None:
         """The first group of the first match of a pattern in the lines above the names."""
@@ -311,7 +319,7 @@ def time_columns(header: Header, first: int | None = None) -> tuple[int, ...]:
         return ()
     if parts := _calendar_parts(header, first):
         return parts
-    dates = (MIDNIGHT.sub("", row[first]) for row in header.examples if first < len(row))
+    dates = (MIDNIGHT.sub("", cell) for cell in cells_in(header.examples, first))
     if not any(map(has_clock, dates)):
         others = (*indices[first + 1 :], *indices[:first])
         for index in others:

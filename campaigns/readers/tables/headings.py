@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from campaigns.readers.columns.names import describes_a_column
 from campaigns.readers.columns.units import known_unit, unit_in_name
-from campaigns.readers.tables.header import HEIGHT_LABEL, Cells, Header, time_columns
+from campaigns.readers.tables.header import HEIGHT_LABEL, Cells, Header, cells_in, time_columns
 from campaigns.readers.tables.text import fold, to_number
 
 _ROW_LABEL = re.compile(
@@ -36,9 +36,8 @@ def with_whole_names(header: Header) -> Header:
                 upper[index] = upper[index - 1]
     names = [_join(parts) for parts in zip(*rows, strict=True)]
     for index in time:
-        others = (*header.subheads, *reversed(header.superheads))
-        found = (row[index] for row in others if index < len(row) and row[index])
-        names[index] = header.names[index] or next(found, "")
+        others = cells_in((*header.subheads, *reversed(header.superheads)), index)
+        names[index] = header.names[index] or next(filter(None, others), "")
     return replace(header, names=tuple(names), short_names=header.names)
 
 

@@ -35,12 +35,12 @@ def parse_together(bodies: Sequence[TextBody], selection: Selection, lines: int)
 
 
 def count_lines(body: TextBody) -> int:
-    feeds = sum(_count_feeds(chunk) for chunk in _chunks(body))
-    return feeds + (body.size > 0 and body.data[body.end - 1] != ord("\n"))
+    return sum(map(_lines_in, _chunks(body)))
 
 
-def _count_feeds(chunk: memoryview) -> int:
-    return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
+def _lines_in(chunk: memoryview) -> int:
+    feeds = int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
+    return feeds + (chunk[-1] != ord("\n"))
 
 
 def _chunks(body: TextBody) -> Iterator[memoryview]:
@@ -53,7 +53,7 @@ def _chunks(body: TextBody) -> Iterator[memoryview]:
 
 def parse_text(body: TextBody, selection: Selection) -> Cells:
     """One file of any size, a few megabytes at a time."""
-    chunks = [(chunk, _count_feeds(chunk) + (chunk[-1] != ord("\n"))) for chunk in _chunks(body)]
+    chunks = [(chunk, _lines_in(chunk)) for chunk in _chunks(body)]
     most = sum(count for _, count in chunks)
     limits.check_values(most * max(len(selection.numbers), 4), body.file)
     values = np.empty((len(selection.numbers), most))

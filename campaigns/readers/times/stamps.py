@@ -20,27 +20,9 @@ MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 
-_MONTHS = {
-    name: number
-    for number, names in enumerate(
-        [
-            "jan",
-            "feb",
-            "mar mrz",
-            "apr",
-            "may mai",
-            "jun",
-            "jul",
-            "aug",
-            "sep",
-            "oct okt",
-            "nov",
-            "dec dez",
-        ],
-        start=1,
-    )
-    for name in names.split()
-}
+_MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_GERMAN_MONTHS = {"mrz": 3, "mai": 5, "okt": 10, "dez": 12}
+_MONTHS = {name: number for number, name in enumerate(_MONTH_NAMES, start=1)} | _GERMAN_MONTHS
 _CLOCK = (
     r"(?P<H>\d\d?)[:.h_](?P<M>\d\d)(?:[:._](?P<S>\d\d)(?:[.,](?P<f>\d{1,6})\d*)?)?"
     r"(?:\s*(?P<half>[ap])\.?m\.?)?"
