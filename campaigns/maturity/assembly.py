@@ -113,6 +113,11 @@ class Assembly:
             and blind.isdisjoint(document.covers)
         ]
 
+    def covered_by(self, document: Document) -> list[str]:
+        """The names of the dossier's campaigns that a document speaks for."""
+        names = {each.key: each.name for each in self.dossier.campaigns}
+        return [names[key] for key in document.covers if key in names]
+
     def why_unused(self, document: Document) -> str:
         """Why a document answers no requirement although its kind could. Usually nothing."""
         if document.withdrawn:

@@ -212,7 +212,6 @@ class StageStatus:
         return Snapshot.model_validate({"dossier": dossier, **names, **parts})
 
     def papers(self, documents: list[Document], *, about: bool = True) -> tuple[Paper, ...]:
-        names = {each.key: each.name for each in self.assembly.dossier.campaigns if about}
         return tuple(
             Paper(
                 kind=document.get_kind_display(),
@@ -220,7 +219,7 @@ class StageStatus:
                 issuer=document.issuer,
                 issued=document.issued,
                 sha256=document.sha256,
-                about="; ".join(names[key] for key in document.covers if key in names),
+                about="; ".join(self.assembly.covered_by(document)) if about else "",
             )
             for document in documents
             if not document.withdrawn

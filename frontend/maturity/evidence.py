@@ -25,28 +25,19 @@ from frontend.trials.frame import TrialPage
 
 def evidence(request: HttpRequest, pk: int) -> HttpResponse:
     page = open_dossier(request, pk)
-    status, entries = page.status, entries_of(page)
-    documents = status.assembly.documents
+    assembly, stored, entries = page.status.assembly, page.status.stored, entries_of(page)
+    documents = assembly.documents
     given = list(visibility.rulings(page.user).filter(device_type=pk))
     changes = list(page.device_type.design_changes.all())
     context = {
         "page": page,
-        "documents": [
-            (
-                row,
-                [entries[key] for key in row.covers if key in entries],
-                status.assembly.why_unused(row),
-            )
-            for row in documents
-        ],
+        "documents": [(d, assembly.covered_by(d), assembly.why_unused(d)) for d in documents],
         "lacks_hse": not any(d.kind == Document.Kind.HSE and not d.withdrawn for d in documents),
-        "declared": [(row, entries[row.key]) for row in status.stored.declared],
-        "changes": [(row, status.assembly.concession(row)) for row in changes],
-        "fits": status.stored.dossier_fits,
+        "declared": [(row, entries[row.key]) for row in stored.declared],
+        "changes": [(row, assembly.concession(row)) for row in changes],
+        "fits": stored.dossier_fits,
         "rulings": given,
-        "withdrawable": withdrawable(
-            page.user, [*documents, *status.stored.declared, *changes, *given]
-        ),
+        "withdrawable": withdrawable(page.user, [*documents, *stored.declared, *changes, *given]),
         "has_shorter": page.can_review and rulings.shorter_trials(page.device_type),
     }
     return render_page(request, "maturity/evidence.html", context)

@@ -4,15 +4,13 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import redirect
 from django.urls import reverse
 
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_in
 from frontend.maturity.frame import TypePage
-from frontend.pages import render_page
+from frontend.pages import redirect_saying, render_page
 from frontend.prerequisites import Prerequisite, return_address
 from frontend.trials.frame import TrialPage
 
@@ -47,8 +45,7 @@ def form_view(
     if form.is_valid():
         with shown_in(form), locked():
             service()
-            messages.success(within.request, done)
-            return redirect(back)
+            return redirect_saying(within.request, done, back)
     context |= {"form": form, "title": title, "note": note, "action": action, "cancel": back}
     context["prerequisites"] = prerequisites
     return render_page(within.request, "framed_form.html", context)

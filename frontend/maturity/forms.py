@@ -17,6 +17,7 @@ from campaigns.maturity.models import (
 )
 from campaigns.maturity.services import evidence, rulings
 from campaigns.maturity.stage_status import stage_status_of
+from frontend.forms.choices import offer
 from frontend.forms.fields import DayInput, MomentField
 from kpis.maturity.evidence import PURPOSES
 
@@ -117,12 +118,9 @@ class SwapForm(forms.Form):
     def __init__(self, data: Any, user: User, device_type: DeviceType) -> None:
         super().__init__(data)
         units = Unit.objects.select_related("device_type")
-        choices = {
-            "buoy": units.editable_by(user).filter(device_type=device_type),
-            "lidar": units.visible_to(user).filter(device_type__kind=DeviceType.Kind.LIDAR),
-        }
-        for name, rows in choices.items():
-            self.fields[name].queryset = rows  # type: ignore[attr-defined]
+        lidars = units.visible_to(user).filter(device_type__kind=DeviceType.Kind.LIDAR)
+        offer(self.fields["buoy"], units.editable_by(user).filter(device_type=device_type))
+        offer(self.fields["lidar"], lidars)
 
 
 class ShorterForm(ReasonForm):
@@ -132,7 +130,7 @@ class ShorterForm(ReasonForm):
     def __init__(self, data: Any, device_type: DeviceType) -> None:
         super().__init__(data)
         trials = [(each.key, each.name) for each in rulings.shorter_trials(device_type)]
-        self.fields["trial"] = forms.ChoiceField(choices=trials)
+        offer(self.fields["trial"], trials)
 
 
 class PlanForm(forms.ModelForm[Plan]):

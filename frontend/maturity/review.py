@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404
 
 from campaigns.accounts.audit import require
 from campaigns.fleet.services import INDEPENDENCE_UNKNOWN, is_unnamed
@@ -21,7 +20,7 @@ from frontend.forms.errors import shown_in
 from frontend.maturity.evidence import document_view
 from frontend.maturity.forms import StepForm
 from frontend.maturity.frame import open_dossier
-from frontend.pages import download, posted, render_page, user_of
+from frontend.pages import download, posted, redirect_saying, render_page, user_of
 from frontend.trials.frame import TrialPage, open_trial
 from frontend.trials.remedies import cautions
 
@@ -93,8 +92,7 @@ def _review_page(
                 raise ValidationError(CHANGED_MEANWHILE)
             subject = review.campaign or review.device_type
             take_step(subject, action, by=user, text=form.cleaned_data["text"], seen=seen)
-            messages.success(request, _BUTTONS[action][-1])
-            return redirect(request.path)
+            return redirect_saying(request, _BUTTONS[action][-1], request.path)
     actions = review.actions(user)
     context |= {
         "review": review,
