@@ -33,11 +33,6 @@ def check_figure(kpi: str, value: float | None, stage: Stage) -> Check:
     )
 
 
-def level(kpi: str, value: float) -> Meets:
-    """The highest stage whose limit one figure meets."""
-    return meets(misses_of_figures({kpi: value}, [kpi]))
-
-
 def misses_of_figures(figures: Mapping[str, float], kpis: Iterable[str]) -> Misses:
     return misses_of(
         [(None, check_figure(kpi, figures.get(kpi), stage)) for kpi in kpis for stage in STAGES]

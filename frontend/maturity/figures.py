@@ -5,20 +5,19 @@ from typing import Any
 from campaigns.analysis import wording
 from campaigns.maturity import limits
 from campaigns.maturity.independent_source import MonthlyCheck
-from campaigns.presentation.blocks import capital
-from campaigns.presentation.dossier import numbered_name
+from campaigns.presentation.blocks import Judged, capital
+from campaigns.presentation.dossier import numbered_name, worst_figure
 from campaigns.presentation.limits import STAGE_DASHES
 from campaigns.presentation.plot import Axis, Plot
 from campaigns.presentation.render.to_plotly import escaped
 from frontend.maturity.entries import DossierEntry
 from kpis.catalogue import KPIS
-from kpis.maturity.evidence import Meets
 from kpis.maturity.independent import RATIO_TOLERANCE_PCT
 
-_SERIES: dict[Meets, tuple[str, str, str]] = {
-    "stage3": ("Within Stage 3", "pass", "circle"),
-    "stage2": ("Within Stage 2 only", "open", "diamond"),
-    "none": ("Outside both", "fail", "x"),
+_SERIES = {
+    "pass": ("Within Stage 3", "pass", "circle"),
+    "partial": ("Within Stage 2 only", "open", "diamond"),
+    "fail": ("Outside both", "fail", "x"),
 }
 _MONTHS = {"pass": ("Agrees", "circle"), "open": ("In doubt", "diamond"), "fail": ("Departs", "x")}
 
@@ -35,8 +34,9 @@ def kpi_plots(entries: list[DossierEntry]) -> list[Plot]:
 def _kpi_plot(kpi: str, entries: list[DossierEntry]) -> Plot:
     about = KPIS[kpi]
     plot = _by_campaign(kpi, capital(about.label), Axis(about.short, about.unit), entries)
-    for level, (name, colour, symbol) in _SERIES.items():
-        own = [e for e in entries if limits.level(kpi, e.evidence.figures[kpi]) == level]
+    judged = [(entry, worst_figure(entry.evidence, kpi)) for entry in entries]
+    for state, (name, colour, symbol) in _SERIES.items():
+        own = [entry for entry, cell in judged if isinstance(cell, Judged) and cell.state == state]
         values = [entry.evidence.figures[kpi] for entry in own]
         plot.points(name, _labels(own), values, colour=colour, symbol=symbol, **_hover(own))
     seen = [entry.evidence.figures[kpi] for entry in entries]
