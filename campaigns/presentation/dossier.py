@@ -53,7 +53,7 @@ def worst_figure(campaign: Evidence, kpi: str) -> Cell:
     return Judged(value, "pass" if stage3 else "partial" if stage2 else "fail", bounds)
 
 
-def standing(requirement: Requirement) -> tuple[str, Judged]:
+def count_and_state(requirement: Requirement) -> tuple[str, Judged]:
     """How far a requirement is met: a count such as `1 of 3`, and a word."""
     word = Judged("Met", "pass") if requirement.met else Judged("Missing", "open")
     return f"{requirement.have} of {requirement.need}", word

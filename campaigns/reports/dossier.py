@@ -95,7 +95,7 @@ def _levels(record: DossierRecord) -> Iterator[tuple[str, str, Mark]]:
 def _requirements(judgement: Judgement) -> Table:
     columns = [Column("Stage"), Column("Requirement"), Column("So far"), Column("State")]
     rows: list[list[Cell]] = [
-        [each.stage, each.title, *dossier.standing(each)] for each in judgement.requirements
+        [each.stage, each.title, *dossier.count_and_state(each)] for each in judgement.requirements
     ]
     return Table("Requirements", columns, rows)
 

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from campaigns.maturity import limits, permissions
 from campaigns.maturity.stage_status import StageStatus, stage_statuses
 from campaigns.presentation.blocks import NO_FIGURE, Judged, capital, number, text_of
-from campaigns.presentation.dossier import standing, worst_figure
+from campaigns.presentation.dossier import count_and_state, worst_figure
 from frontend.pages import render_page, user_of
 from kpis.catalogue import KPIS
 from kpis.maturity.evidence import Evidence, Range, proved
@@ -50,7 +50,7 @@ def _groups(statuses: list[StageStatus]) -> dict[str, dict[str, list[_Cell]]]:
     """By the heading of a group and then of a row, a cell for each type."""
     groups: dict[str, dict[str, list[_Cell]]] = defaultdict(dict)
     for same in zip(*(status.progress.requirements for status in statuses), strict=True):
-        cells = [_Cell(count, met.state, text_of(met)) for count, met in map(standing, same)]
+        cells = [_Cell(n, met.state, text_of(met)) for n, met in map(count_and_state, same)]
         groups[f"Stage {same[0].stage}"][same[0].title] = cells
     trials = [status.type_trial for status in statuses]
     for kpi in limits.KPI_NAMES if any(trials) else ():

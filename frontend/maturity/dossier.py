@@ -58,10 +58,12 @@ def _stages(status: StageStatus, entries: dict[str, DossierEntry]) -> Iterator[d
 def _row(
     requirement: Requirement, status: StageStatus, entries: dict[str, DossierEntry]
 ) -> dict[str, Any]:
+    count, state = tables.count_and_state(requirement)
     listed = requirement.filled_by if requirement.name in PLACES else ()
     return {
         "requirement": requirement,
-        "standing": tables.standing(requirement),
+        "count": count,
+        "state": state,
         "filled": [entries[key] for key in listed],
         "documents": status.documents_for(requirement),
         "misses": [(entries[miss.key], miss.why) for miss in requirement.near_misses],
