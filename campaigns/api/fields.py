@@ -149,6 +149,17 @@ class ModelBody(Body, serializers.ModelSerializer[M]):
         return iter(())
 
 
+def serializer_of(kind: type[M], *names: str) -> type[ModelBody[M]]:
+    """For a model whose fields need no change: those that are named, or else all."""
+
+    class Plain(ModelBody[M]):
+        class Meta:
+            model, ref_name = kind, kind.__name__
+            fields = names or "__all__"
+
+    return Plain
+
+
 class Reason(Body):
     reason = serializers.CharField(help_text="For the audit trail.")
 

@@ -1,5 +1,6 @@
 """Filters on lists. An id that the caller may not see matches nothing, as an unused one does."""
 
+from functools import cache
 from typing import Any
 
 import django_filters
@@ -59,13 +60,19 @@ class Filters(FilterSet):  # type: ignore[misc]
     }
 
 
+@cache
+def _filters_of(route: Any, model: type[models.Model]) -> Any:
+    meta = type("Meta", (), {"model": model, "fields": route.filter_fields})
+    return type("RouteFilters", (Filters,), {"Meta": meta, **route.filters})
+
+
 class Backend(DjangoFilterBackend):  # type: ignore[misc]
-    filterset_base = Filters
+    def get_filterset_class(self, view: Any, queryset: Any) -> Any:
+        return _filters_of(view.__class__, queryset.model)
 
     def filter_queryset(self, request: Request, queryset: Any, view: Any) -> Any:
         """A mistyped or empty filter must not pass for one that every row meets."""
-        filters = self.get_filterset_class(view, queryset)
-        known = ["page", "page_size", *(filters.base_filters if filters else ())]
+        known = ["page", "page_size", *view.filter_fields, *view.filters]
         if unknown := [key for key in request.query_params if key not in known]:
             raise ValidationError({key: [unknown_key(key, known)] for key in unknown})
         if empty := [key for key, value in request.query_params.items() if not value]:

@@ -12,21 +12,17 @@ from campaigns.api.routes import (
     chain,
     checks,
     classification,
-    deployments,
     dossiers,
     events,
     evidence,
     exports,
     fleet,
-    jobs,
     json_records,
     motion,
-    participants,
     results,
     reviews,
     rulings,
     settings,
-    sources,
     trials,
     uploads,
 )
@@ -40,21 +36,21 @@ router.register(f"{_TRIAL}/uploads", uploads.Uploads, "uploads")
 router.register(f"{_TRIAL}/records", json_records.Records, "records")
 router.register("board", alarms.Board, "board")
 router.register("alarms", alarms.Alarms, "alarms")
-router.register("jobs", jobs.Jobs, "jobs")
+router.register("jobs", activity.Jobs, "jobs")
 router.register(_TRIAL, results.NewestResult, "result")
 router.register(f"{_TRIAL}/runs", results.Runs, "runs")
 router.register(_TRIAL, settings.Settings, "settings")
-router.register(f"{_TRIAL}/sources", sources.Sources, "sources")
+router.register(f"{_TRIAL}/sources", settings.Sources, "sources")
 router.register(f"{_TRIAL}/events", events.Events, "events")
 router.register(f"{_TRIAL}/waivers", events.Waivers, "waivers")
-router.register(f"{_TRIAL}/participants", participants.Participants, "participants")
+router.register(f"{_TRIAL}/participants", trials.Participants, "participants")
 router.register(f"{_TRIAL}/history", activity.History, "history")
 router.register(_TRIAL, chain.StageOne, "stage-one")
 router.register(f"{_TRIAL}/stage-one/choices", chain.StageOneChoices, "stage-one-choices")
 router.register(f"{_TRIAL}/grants", chain.Grants, "stage-one-grants")
-router.register(f"{_TRIAL}/units", deployments.UnitPeriods, "deployment-units")
-router.register(_TRIAL, deployments.Sister, "sister")
-router.register(f"{_TRIAL}/sister/choices", deployments.SisterChoices, "sister-choices")
+router.register(f"{_TRIAL}/units", chain.UnitPeriods, "deployment-units")
+router.register(_TRIAL, chain.Sister, "sister")
+router.register(f"{_TRIAL}/sister/choices", chain.SisterChoices, "sister-choices")
 router.register(f"{_TRIAL}/exports", exports.Exports, "exports")
 router.register(f"{_TRIAL}/monthly-reports", exports.MonthlyReports, "monthly-reports")
 router.register(f"{_TRIAL}/additions", additions.Additions, "additions")

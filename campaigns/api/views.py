@@ -40,12 +40,17 @@ BYTES = "application/octet-stream"
 
 
 class Route(GenericViewSet[M]):
-    """Subclasses give `rows()`, and say which narrowed tokens they admit."""
+    """Subclasses give a serializer, and say which narrowed tokens they admit."""
 
-    model: type[M]
     lookup_value_converter = "int"
     lookup_url_kwarg = "id"
 
+    save: ClassVar[Callable[..., object]]
+    remove: ClassVar[Callable[..., object]]
+    """The services that write a row. Each takes it, `by` and, for a stored row, `reason`."""
+    filter_fields: ClassVar[tuple[str, ...]] = ()
+    filters: ClassVar[dict[str, Any]] = {}
+    """A list is filtered by the value of any of `filter_fields`, and by these named filters."""
     listing_actions: ClassVar[tuple[str, ...]] = ("list",)
     upload_token_actions: ClassVar[tuple[str, ...]] = ()
     read_token_actions: ClassVar[tuple[str, ...]] = ()
@@ -55,9 +60,19 @@ class Route(GenericViewSet[M]):
     file_actions: ClassVar[tuple[str, ...]] = ()
     """Changes that first store a file, outside any transaction, and then enter `locked()`."""
 
+    @property
+    def model(self) -> type[M]:
+        """That of the route's serializer, unless a subclass names one."""
+        return type(self).serializer_class.Meta.model  # type: ignore[union-attr, no-any-return]
+
+    @property
+    def parent(self) -> Values:
+        """The field that ties a row to the trial or dossier in the address, with its value."""
+        return {}
+
     def rows(self) -> QuerySet[M]:
         """All that the caller may see."""
-        raise NotImplementedError
+        return self.model.objects.visible_to(self.user).filter(**self.parent)  # type: ignore[attr-defined, no-any-return]
 
     def admits_trial_token(self) -> bool:
         return self.trial_lookup is not None and self.action != "create"
@@ -83,7 +98,10 @@ class Route(GenericViewSet[M]):
         with transaction.atomic():
             self.lock_rows()
             if (if_match := self.request.headers.get("If-Match")) is not None:
-                require_match(if_match, etag_of(self.state()))
+                # A proxy that compresses an answer marks its ETag as weak.
+                accepted = {each.removeprefix("W/") for each in parse_etags(if_match)}
+                if not accepted & {"*", etag_of(self.state())}:
+                    raise PreconditionFailed
             yield
             self._changed_etag = None if self.request.method == "DELETE" else self._etag_now()
 
@@ -183,6 +201,10 @@ class TrialPart(Route[M]):
         visible = Campaign.objects.visible_to(self.user).with_related()
         self.trial = get_object_or_404(visible, pk=kwargs["trial_id"])
 
+    @property
+    def parent(self) -> Values:
+        return {"campaign": self.trial}
+
     def lock_rows(self) -> None:
         self.trial = revisions.lock(self.trial.pk)
 
@@ -193,7 +215,9 @@ class Readable(mixins.ListModelMixin, mixins.RetrieveModelMixin, Route[M]):
 
 class Creatable(Readable[M]):
     def add(self, values: Values) -> M:
-        raise NotImplementedError
+        row = self.model(**self.parent, **values)
+        self.save(row, by=self.user)
+        return row
 
     def create(self, request: Request, **_: int) -> Response:
         return self.shown(self.add(self.received()), 201)
@@ -201,7 +225,7 @@ class Creatable(Readable[M]):
 
 class Changeable(Route[M]):
     def change(self, row: M, values: Values) -> None:
-        raise NotImplementedError
+        self.save(assign(row, values), by=self.user, reason=self.reason)
 
     @extend_schema(parameters=[OptionalReason])
     def partial_update(self, request: Request, **_: int) -> Response:
@@ -211,12 +235,9 @@ class Changeable(Route[M]):
 
 
 class Removable(Route[M]):
-    def remove(self, row: M) -> None:
-        raise NotImplementedError
-
     @extend_schema(parameters=[OptionalReason])
     def destroy(self, request: Request, **_: int) -> Response:
-        self.remove(self.get_object())
+        self.remove(self.get_object(), by=self.user, reason=self.reason)
         return Response(status=204)
 
 
@@ -256,10 +277,3 @@ def etag_of(state: Any) -> str:
         state = {name: state[name] for name in state if not serializer.fields[name].read_only}
     text = json.dumps(state, sort_keys=True, default=str)
     return f'"{hashlib.sha256(text.encode()).hexdigest()[:32]}"'
-
-
-def require_match(if_match: str, etag: str) -> None:
-    # A proxy that compresses an answer marks its ETag as weak.
-    accepted = {each.removeprefix("W/") for each in parse_etags(if_match)}
-    if not accepted & {"*", etag}:
-        raise PreconditionFailed

@@ -1,21 +1,27 @@
-"""Who is calling, their notices, and a trial's audit trail."""
+"""Who is calling, and what has happened: their notices, a trial's audit trail, and jobs."""
 
 from typing import Any
 
 from django.conf import settings
-from django.db.models import QuerySet
+from django.db.models import CharField, Exists, OuterRef, QuerySet
+from django.db.models.functions import Cast
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from campaigns.accounts.models import AuditEntry, Organisation, Token
+from campaigns.accounts.models import AuditEntry, Organisation, Token, User
 from campaigns.api.fields import ModelBody, computed_field, texts
-from campaigns.api.filtering import Filters, Id, Time, is_set
+from campaigns.api.filtering import Id, Time, is_set
+from campaigns.api.routes.trials import HELD_BACK
 from campaigns.api.views import Readable, Route, TrialPart
+from campaigns.jobs.models import Job
 from campaigns.trials import history, notices
-from campaigns.trials.models import Notice
+from campaigns.trials.models import Campaign, Notice
+from campaigns.trials.motion.services import COMPENSATE
+from campaigns.trials.revisions import INGEST
+from campaigns.trials.services.jobs import retry_job
 
 
 class TokenSerializer(ModelBody[Token]):
@@ -58,20 +64,10 @@ class NoticeSerializer(ModelBody[Notice]):
 class Notices(Readable[Notice]):
     """Your news of trials and dossiers, newest first."""
 
-    model = Notice
     serializer_class = NoticeSerializer
     trial_lookup = "campaign"
-
-    class filterset_class(Filters):
-        trial = Id("campaign")
-        read = is_set("read_at")
-
-        class Meta:
-            model = Notice
-            fields = ["kind"]
-
-    def rows(self) -> QuerySet[Notice]:
-        return Notice.objects.visible_to(self.user)
+    filter_fields = ("kind",)
+    filters = {"trial": Id("campaign"), "read": is_set("read_at")}
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
@@ -93,15 +89,53 @@ class AuditEntrySerializer(ModelBody[AuditEntry]):
 class History(mixins.ListModelMixin, TrialPart[AuditEntry]):
     """Who changed what, and why, newest first."""
 
-    model = AuditEntry
     serializer_class = AuditEntrySerializer
-
-    class filterset_class(Filters):
-        since = Time("at", "gte")
-
-        class Meta:
-            model = AuditEntry
-            fields = ["action", "channel"]
+    filter_fields = ("action", "channel")
+    filters = {"since": Time("at", "gte")}
 
     def rows(self) -> QuerySet[AuditEntry]:
         return history.audit_entries(self.user).filter(campaign_id=self.trial.pk)
+
+
+def _error(user: User, job: Job) -> str:
+    held_back = job.error and job.kind not in (INGEST, COMPENSATE) and vars(job)["blinded"]
+    return HELD_BACK if held_back else job.error
+
+
+class JobSerializer(ModelBody[Job]):
+    trial = computed_field(
+        {"type": ["integer", "null"]},
+        lambda _, job: int(job.lane) if job.lane.isdecimal() else None,
+    )
+    error = computed_field(str, _error, "Empty unless an attempt has failed.")
+
+    class Meta:
+        model = Job
+        fields = [
+            *("id", "state", "error", "kind", "label", "trial", "progress", "note", "attempt"),
+            *("created_at", "started_at", "finished_at"),
+        ]
+
+
+class Jobs(Readable[Job]):
+    """The reading of uploads, analyses and exports, newest first."""
+
+    serializer_class = JobSerializer
+    trial_lookup = "lane"
+    upload_token_actions = ("retrieve",)
+    filter_fields = ("state", "kind")
+    filters = {"trial": Id("lane")}
+
+    def rows(self) -> QuerySet[Job]:
+        blind = Campaign.objects.blind_for(self.user).annotate(lane=Cast("pk", CharField()))
+        return history.jobs(self.user).annotate(blinded=Exists(blind.filter(lane=OuterRef("lane"))))
+
+    @extend_schema(request=None, responses={202: JobSerializer})
+    @action(detail=True, methods=["post"])
+    def retry(self, request: Request, id: int) -> Response:
+        """Try a failed job again.
+
+        The answer is the job that now does the work, which for an upload is a new one.
+        """
+        job = retry_job(self.get_object(), by=self.user)
+        return self.shown(self.rows().get(pk=job.pk), 202)

@@ -19,8 +19,6 @@ from campaigns.api.views import (
     Readable,
     Removable,
     TrialPart,
-    Values,
-    assign,
     download,
     file_of,
 )
@@ -49,8 +47,9 @@ class NewAddition(AdditionSerializer):
 class Additions(TrialPart[Addition], Readable[Addition], Changeable[Addition], Removable[Addition]):
     """What the verifier adds to the report. The OEM of a blind trial sees none of it."""
 
-    model = Addition
     serializer_class = AdditionSerializer
+    save = staticmethod(additions.save_addition)
+    remove = staticmethod(additions.remove_addition)
     parser_classes = [JSONParser, MultiPartParser]
 
     def rows(self) -> QuerySet[Addition]:
@@ -67,12 +66,6 @@ class Additions(TrialPart[Addition], Readable[Addition], Changeable[Addition], R
         addition = Addition(campaign=self.trial, **sent)
         additions.save_addition(addition, by=self.user)
         return self.shown(addition, 201)
-
-    def change(self, row: Addition, values: Values) -> None:
-        additions.save_addition(assign(row, values), by=self.user, reason=self.reason)
-
-    def remove(self, row: Addition) -> None:
-        additions.remove_addition(row, by=self.user, reason=self.reason)
 
     @extend_schema(responses=file_of("image/png", "image/jpeg"))
     @action(detail=True)

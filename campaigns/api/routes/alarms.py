@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -11,7 +10,7 @@ from rest_framework.response import Response
 
 from campaigns.analysis.result.health import Reading
 from campaigns.api.fields import Body, ModelBody, computed_field, typed_field
-from campaigns.api.filtering import Filters, Id, is_set
+from campaigns.api.filtering import Id, is_set
 from campaigns.api.routes.trials import SUMMARY
 from campaigns.api.typed import OutputType
 from campaigns.api.views import Readable, Route
@@ -48,21 +47,14 @@ class AlarmNote(Body):
 class Alarms(Readable[Alarm]):
     """Open and past alarms, newest first. The server raises and clears them."""
 
-    model = Alarm
     serializer_class = AlarmSerializer
     trial_lookup = "campaign"
-
-    class filterset_class(Filters):
-        trial = Id("campaign")
-        cleared = is_set("cleared_at")
-        acknowledged = is_set("acknowledged_at")
-
-        class Meta:
-            model = Alarm
-            fields = ["code"]
-
-    def rows(self) -> QuerySet[Alarm]:
-        return Alarm.objects.visible_to(self.user)
+    filter_fields = ("code",)
+    filters = {
+        "trial": Id("campaign"),
+        "cleared": is_set("cleared_at"),
+        "acknowledged": is_set("acknowledged_at"),
+    }
 
     @extend_schema(request=AlarmNote)
     @action(detail=True, methods=["post"])
@@ -110,9 +102,6 @@ class Board(Route[Campaign]):
     model = Campaign
     serializer_class = BoardRowSerializer
     trial_lookup = "pk"
-
-    def rows(self) -> QuerySet[Campaign]:
-        return Campaign.objects.visible_to(self.user)
 
     def list(self, request: Request) -> Response:
         """List the running campaigns, worst first."""

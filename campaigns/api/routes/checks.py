@@ -6,11 +6,11 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from campaigns.api.fields import ModelBody, typed_field
+from campaigns.api.fields import ModelBody, serializer_of, typed_field
 from campaigns.api.problems import ExplainedNotFound
 from campaigns.api.routes.withdrawable import RECORD_FIELDS, ReviewPart, Withdrawable
 from campaigns.api.typed import OutputType
-from campaigns.api.views import Values, assign
+from campaigns.api.views import assign
 from campaigns.maturity.checks import Checks, Outcome
 from campaigns.maturity.models import AcceptanceTest, Incident, Plan
 from campaigns.maturity.services import deployments
@@ -28,14 +28,8 @@ class ChecksSerializer(serializers.Serializer[Checks]):
     findings = typed_field(OutputType(tuple[Outcome, ...], "Findings"))
 
 
-class PlanSerializer(ModelBody[Plan]):
-    class Meta:
-        model = Plan
-        fields = ["with_mast", "units", "source"]
-
-
 class DeploymentChecks(ReviewPart[Plan]):
-    serializer_class = PlanSerializer
+    serializer_class = serializer_of(Plan, "with_mast", "units", "source")
     wider_actions = ("checks",)
 
     @action(detail=False, serializer_class=ChecksSerializer)
@@ -64,26 +58,16 @@ class DeploymentChecks(ReviewPart[Plan]):
 
 
 class _Records(ReviewPart[Incident | AcceptanceTest], Withdrawable):
+    save = staticmethod(deployments.record)
+
     def rows(self) -> QuerySet[Incident | AcceptanceTest]:
         return self.model.objects.filter(campaign=self.trial)
-
-    def add(self, values: Values) -> Incident | AcceptanceTest:
-        row = self.model(campaign=self.trial, **values)
-        deployments.record(row, by=self.user)
-        return row
-
-
-class IncidentSerializer(ModelBody[Incident]):
-    class Meta:
-        model = Incident
-        fields = ["id", "at", "kind", "description", *RECORD_FIELDS]
 
 
 class Incidents(_Records):
     """What calls for a verification after the deployment."""
 
-    model = Incident
-    serializer_class = IncidentSerializer
+    serializer_class = serializer_of(Incident, "id", "at", "kind", "description", *RECORD_FIELDS)
 
 
 class AcceptanceTestSerializer(ModelBody[AcceptanceTest]):
@@ -97,5 +81,4 @@ class AcceptanceTestSerializer(ModelBody[AcceptanceTest]):
 class AcceptanceTests(_Records):
     """Factory and site acceptance tests."""
 
-    model = AcceptanceTest
     serializer_class = AcceptanceTestSerializer

@@ -54,9 +54,8 @@ class Issue(Body):
 class Classifications(Readable[Classification]):
     """The trials of one type, joined by a verifier. The newest comes first."""
 
-    model = Classification
     serializer_class = ClassificationSerializer
-    filterset_fields = ["device_type"]
+    filter_fields = ("device_type",)
 
     def rows(self) -> QuerySet[Classification]:
         return Classification.objects.visible_to(self.user).select_related("organisation")

@@ -14,7 +14,7 @@ from rest_framework.response import Response
 from campaigns.accounts import audit
 from campaigns.accounts.services import organisation_named
 from campaigns.api.fields import ModelBody, OrganisationName, VisibleId
-from campaigns.api.filtering import Filters, containing
+from campaigns.api.filtering import containing
 from campaigns.api.typed import OutputType
 from campaigns.api.views import Creatable, M, Removable, Route, Values, file_of
 from campaigns.fleet.models import DeviceType
@@ -35,6 +35,10 @@ class DossierPart(Route[M]):
 
     device_type: DeviceType
     keeper_only = False
+
+    @property
+    def parent(self) -> Values:
+        return {"device_type": self.device_type}
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
@@ -57,9 +61,7 @@ class StageSerializer(serializers.Serializer[Any]):
 class Dossiers(Route[DeviceType]):
     model = DeviceType
     serializer_class = StageSerializer
-
-    class filterset_class(Filters):
-        name = containing("name")
+    filters = {"name": containing("name")}
 
     def rows(self) -> QuerySet[DeviceType]:
         return permissions.dossiers(self.user)
@@ -93,7 +95,6 @@ class InclusionSerializer(ModelBody[Inclusion]):
 class Inclusions(DossierPart[Inclusion], Creatable[Inclusion]):
     """Other owners' campaigns that count in the dossier. Its keeper must have a role in each."""
 
-    model = Inclusion
     serializer_class = InclusionSerializer
     keeper_only = True
 
@@ -115,8 +116,8 @@ class ShareSerializer(ModelBody[Share]):
 class Shares(DossierPart[Share], Creatable[Share], Removable[Share]):
     """Who else reads or reviews the dossier. Add an organisation again to change its role."""
 
-    model = Share
     serializer_class = ShareSerializer
+    remove = staticmethod(evidence.unshare)
     keeper_only = True
 
     def rows(self) -> QuerySet[Share]:
@@ -126,6 +127,3 @@ class Shares(DossierPart[Share], Creatable[Share], Removable[Share]):
         organisation = organisation_named(values["organisation"])
         role = values.get("role", Share.Role.VIEWER)
         return evidence.share(self.device_type, organisation, role, by=self.user)
-
-    def remove(self, row: Share) -> None:
-        evidence.unshare(row, by=self.user, reason=self.reason)

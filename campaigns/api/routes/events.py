@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from campaigns.api.fields import ModelBody, OneFile, texts
-from campaigns.api.filtering import Filters, Time
+from campaigns.api.filtering import Time
 from campaigns.api.views import (
     Changeable,
     Creatable,
@@ -17,7 +17,6 @@ from campaigns.api.views import (
     TrialPart,
     Values,
     as_original,
-    assign,
 )
 from campaigns.trials import permissions
 from campaigns.trials.blind import HELD_BACK
@@ -40,30 +39,14 @@ class EventsAdded(serializers.Serializer[None]):
 class Events(TrialPart[Event], Creatable[Event], Changeable[Event], Removable[Event]):
     """Periods whose records are not compared. An OEM may add maintenance and outages."""
 
-    model = Event
     serializer_class = EventSerializer
-
-    class filterset_class(Filters):
-        since = Time("end", "gt", help_text="Those that end after this.")
-        until = Time("start", "lt", help_text="Those that start before this.")
-
-        class Meta:
-            model = Event
-            fields = ["kind"]
-
-    def rows(self) -> QuerySet[Event]:
-        return Event.objects.visible_to(self.user).filter(campaign=self.trial)
-
-    def add(self, values: Values) -> Event:
-        event = Event(campaign=self.trial, **values)
-        events.save_event(event, by=self.user)
-        return event
-
-    def change(self, row: Event, values: Values) -> None:
-        events.save_event(assign(row, values), by=self.user, reason=self.reason)
-
-    def remove(self, row: Event) -> None:
-        events.delete_event(row, by=self.user, reason=self.reason)
+    save = staticmethod(events.save_event)
+    remove = staticmethod(events.delete_event)
+    filter_fields = ("kind",)
+    filters = {
+        "since": Time("end", "gt", help_text="Those that end after this."),
+        "until": Time("start", "lt", help_text="Those that start before this."),
+    }
 
     @extend_schema(request=OneFile, responses=EventsAdded)
     @action(detail=False, methods=["post"], url_path="import", parser_classes=[MultiPartParser])
@@ -90,15 +73,12 @@ class WaiverSerializer(ModelBody[Waiver]):
 class Waivers(TrialPart[Waiver], Creatable[Waiver], Removable[Waiver]):
     """An independent verifier accepts short coverage bins, or leaves a height unjudged."""
 
-    model = Waiver
     serializer_class = WaiverSerializer
-    filterset_fields = ["kind"]
+    remove = staticmethod(waivers.revoke_waiver)
+    filter_fields = ("kind",)
 
     def rows(self) -> QuerySet[Waiver]:
         return self.trial.waivers.all()
 
     def add(self, values: Values) -> Waiver:
         return waivers.grant_waiver(self.trial, by=self.user, **values)
-
-    def remove(self, row: Waiver) -> None:
-        waivers.revoke_waiver(row, by=self.user, reason=self.reason)

@@ -11,7 +11,7 @@ from rest_framework.request import Request
 from campaigns.api.fields import ModelBody, texts
 from campaigns.api.routes.dossiers import DossierPart
 from campaigns.api.routes.withdrawable import RECORD_FIELDS, ReviewPart, Withdrawable
-from campaigns.api.views import BYTES, Changeable, Values, assign, download, file_of
+from campaigns.api.views import BYTES, Changeable, Values, download, file_of
 from campaigns.maturity import visibility
 from campaigns.maturity.models import DeclaredResult, Document, campaign_key
 from campaigns.maturity.services import evidence
@@ -49,12 +49,11 @@ class DossierDocumentSerializer(DocumentSerializer):
 
 
 class _Documents(Withdrawable):
-    model = Document
     parser_classes = [MultiPartParser]
 
-    def keep(self, values: Values) -> Document:
+    def add(self, values: Values) -> Document:
         file = values.pop("file")
-        document = Document(**values)
+        document = Document(**self.parent, **values)
         evidence.add_document(document, storable_name(file.name), file, by=self.user)
         return document
 
@@ -79,9 +78,6 @@ class TrialDocuments(ReviewPart[Document], _Documents):
         covering = [pk for pk, covers in of_type.values_list("pk", "covers") if key in covers]
         return of_type.filter(pk__in=covering)
 
-    def add(self, values: Values) -> Document:
-        return self.keep(values | {"campaign": self.trial})
-
 
 class DossierDocuments(DossierPart[Document], _Documents):
     """Evidence for the type, with that of the trials in its dossier."""
@@ -91,9 +87,6 @@ class DossierDocuments(DossierPart[Document], _Documents):
     def rows(self) -> QuerySet[Document]:
         shown = stage_status_of(self.device_type).assembly.documents
         return visibility.documents(self.user).filter(pk__in=[each.pk for each in shown])
-
-    def add(self, values: Values) -> Document:
-        return self.keep(values | {"device_type": self.device_type})
 
 
 class DeclaredResultSerializer(ModelBody[DeclaredResult]):
@@ -112,8 +105,8 @@ class DeclaredResultSerializer(ModelBody[DeclaredResult]):
 class DeclaredResults(DossierPart[DeclaredResult], Withdrawable, Changeable[DeclaredResult]):
     """Campaigns from before Moorline, by their reports: each KPI at its worst height and month."""
 
-    model = DeclaredResult
     serializer_class = DeclaredResultSerializer
+    save = staticmethod(evidence.save_declared)
 
     def rows(self) -> QuerySet[DeclaredResult]:
         return self.device_type.declared_results.all()
@@ -122,6 +115,3 @@ class DeclaredResults(DossierPart[DeclaredResult], Withdrawable, Changeable[Decl
         row = DeclaredResult(device_type=self.device_type)
         self.change(row, values)
         return row
-
-    def change(self, row: DeclaredResult, values: Values) -> None:
-        evidence.save_declared(assign(row, values), by=self.user, reason=self.reason)

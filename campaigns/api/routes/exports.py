@@ -13,7 +13,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from campaigns.api.fields import Body, ModelBody, OneFile, own_organisation, texts
+from campaigns.api.fields import Body, ModelBody, OneFile, own_organisation, serializer_of, texts
 from campaigns.api.problems import ExplainedNotFound
 from campaigns.api.routes.results import OfRuns
 from campaigns.api.routes.trials import TrialSerializer
@@ -106,17 +106,10 @@ class Exports(OfRuns[Export]):
         return wanted | whose | {"run": run}
 
 
-class MonthlyReportSerializer(ModelBody[MonthlyReport]):
-    class Meta:
-        model = MonthlyReport
-        fields = ["id", "start", "end", "run", "issued_at"]
-
-
 class MonthlyReports(TrialPart[MonthlyReport], Readable[MonthlyReport]):
     """The reports that the server has issued for a deployment's months. The newest comes first."""
 
-    model = MonthlyReport
-    serializer_class = MonthlyReportSerializer
+    serializer_class = serializer_of(MonthlyReport, "id", "start", "end", "run", "issued_at")
 
     def rows(self) -> QuerySet[MonthlyReport]:
         return monthly.issued(self.user, self.trial)
@@ -210,10 +203,8 @@ class ReportDetails(TrialPart[Cover]):
 
     def _cover(self) -> Response:
         blinded = permissions.is_blinded(self.user, self.trial)
-        cover, run = (
-            covers.shown_cover(self.trial, blinded=blinded),
-            runs.run_for(self.user, self.trial),
-        )
+        cover = covers.shown_cover(self.trial, blinded=blinded)
+        run = runs.run_for(self.user, self.trial)
         proposal = covers.proposal_for(run) if run else ""
         return self.shown(vars(cover) | {"proposed_conclusion": proposal})
 

@@ -14,8 +14,9 @@ from campaigns.api.fields import (
     computed_field,
     own_organisation,
     owner_field,
+    serializer_of,
 )
-from campaigns.api.filtering import Filters, Id, containing
+from campaigns.api.filtering import Id, containing
 from campaigns.api.routes.withdrawable import Withdrawable
 from campaigns.api.views import Changeable, Creatable, Removable, Values, assign
 from campaigns.fleet import questions, services
@@ -32,12 +33,14 @@ from campaigns.fleet.models import (
 
 
 class _Fleet(Creatable[Any], Changeable[Any], Removable[Any]):
+    remove = staticmethod(services.delete)
+
     @property
     def _organisations(self) -> list[str]:
         return [name for name in ("owner", "maker") if hasattr(self.model, name)]
 
     def rows(self) -> QuerySet[Any]:
-        rows: QuerySet[Any] = self.model.objects.visible_to(self.user)
+        rows = super().rows()
         return rows.select_related(*self._organisations) if self._organisations else rows
 
     def add(self, values: Values) -> Any:
@@ -61,13 +64,6 @@ class _Fleet(Creatable[Any], Changeable[Any], Removable[Any]):
         doubts += questions.about_new(assign(row, values), self.user)
         services.save(row, by=self.user, reason=self.reason)
         row.warnings = [{"code": each.code, "message": each.text} for each in doubts]
-
-    def remove(self, row: Any) -> None:
-        services.delete(row, by=self.user, reason=self.reason)
-
-
-class _Named(Filters):
-    name = containing("name")
 
 
 def _warnings() -> Any:
@@ -94,19 +90,9 @@ class TypeSerializer(ModelBody[DeviceType]):
 class Types(_Fleet):
     """Models of floating lidar system, or of lidar."""
 
-    model = DeviceType
     serializer_class = TypeSerializer
-
-    class filterset_class(_Named):
-        class Meta:
-            model = DeviceType
-            fields = ["kind"]
-
-
-class DesignChangeSerializer(ModelBody[DesignChange]):
-    class Meta:
-        model = DesignChange
-        fields = "__all__"
+    filter_fields = ("kind",)
+    filters = {"name": containing("name")}
 
 
 class DesignChanges(Withdrawable, _Fleet):
@@ -115,13 +101,8 @@ class DesignChanges(Withdrawable, _Fleet):
     Once anything of the type is signed, a change is withdrawn instead of deleted.
     """
 
-    model = DesignChange
-    serializer_class = DesignChangeSerializer
-
-    class filterset_class(Withdrawable.filterset_class):
-        class Meta:
-            model = DesignChange
-            fields = ["device_type", "kind"]
+    serializer_class = serializer_of(DesignChange)
+    filter_fields = ("device_type", "kind")
 
 
 class UnitSerializer(ModelBody[Unit]):
@@ -136,26 +117,15 @@ class UnitSerializer(ModelBody[Unit]):
 class Units(_Fleet):
     """Single buoys and lidars."""
 
-    model = Unit
     serializer_class = UnitSerializer
-
-    class filterset_class(Filters):
-        serial = containing("serial")
-        device_type = Id()
-
-
-class LidarFitSerializer(ModelBody[LidarFit]):
-    class Meta:
-        model = LidarFit
-        fields = "__all__"
+    filters = {"serial": containing("serial"), "device_type": Id()}
 
 
 class LidarFits(_Fleet):
     """Which lidar was aboard a buoy, and when."""
 
-    model = LidarFit
-    serializer_class = LidarFitSerializer
-    filterset_fields = ["buoy", "lidar"]
+    serializer_class = serializer_of(LidarFit)
+    filter_fields = ("buoy", "lidar")
 
 
 class SiteSerializer(ModelBody[Site]):
@@ -167,9 +137,8 @@ class SiteSerializer(ModelBody[Site]):
 
 
 class Sites(_Fleet):
-    model = Site
     serializer_class = SiteSerializer
-    filterset_class = _Named
+    filters = {"name": containing("name")}
 
 
 class ReferenceSerializer(ModelBody[Reference]):
@@ -183,38 +152,20 @@ class ReferenceSerializer(ModelBody[Reference]):
 class References(_Fleet):
     """What a trial compares with: a mast with its sensors, or a fixed lidar."""
 
-    model = Reference
     serializer_class = ReferenceSerializer
-
-    class filterset_class(_Named):
-        class Meta:
-            model = Reference
-            fields = ["kind", "site"]
-
-
-class SensorSerializer(ModelBody[Sensor]):
-    class Meta:
-        model = Sensor
-        fields = "__all__"
+    filter_fields = ("kind", "site")
+    filters = {"name": containing("name")}
 
 
 class Sensors(_Fleet):
     """The cups on a mast."""
 
-    model = Sensor
-    serializer_class = SensorSerializer
-    filterset_fields = ["reference"]
-
-
-class ObstacleSerializer(ModelBody[Obstacle]):
-    class Meta:
-        model = Obstacle
-        fields = "__all__"
+    serializer_class = serializer_of(Sensor)
+    filter_fields = ("reference",)
 
 
 class Obstacles(_Fleet):
     """Turbines and structures near a reference, from which wake sectors are derived."""
 
-    model = Obstacle
-    serializer_class = ObstacleSerializer
-    filterset_fields = ["reference"]
+    serializer_class = serializer_of(Obstacle)
+    filter_fields = ("reference",)

@@ -13,7 +13,14 @@ from rest_framework.response import Response
 
 from campaigns.analysis.motion.outcome import CAVEAT
 from campaigns.analysis.settings.motion import MotionSettings
-from campaigns.api.fields import Body, ModelBody, VisibleId, WarningSerializer, computed_field
+from campaigns.api.fields import (
+    Body,
+    ModelBody,
+    VisibleId,
+    WarningSerializer,
+    computed_field,
+    serializer_of,
+)
 from campaigns.api.parsing import read_json
 from campaigns.api.problems import ExplainedNotFound
 from campaigns.api.typed import InputType
@@ -27,12 +34,6 @@ from campaigns.trials.services.access import require
 MOTION_SETTINGS = InputType(MotionSettings, "MotionSettings")
 
 
-class MotionFileSerializer(ModelBody[MotionFile]):
-    class Meta:
-        model = MotionFile
-        fields = ["id", "role", "name", "sha256"]
-
-
 class CompensationSerializer(ModelBody[Compensation]):
     state = serializers.ChoiceField(["waiting", "done", "failed"])
     settings = computed_field(MOTION_SETTINGS.ref, lambda _, row: row.settings)
@@ -40,7 +41,7 @@ class CompensationSerializer(ModelBody[Compensation]):
         child=serializers.IntegerField(), help_text="Intervals, by flag."
     )
     warnings = WarningSerializer(many=True)
-    files = MotionFileSerializer(many=True)
+    files = serializer_of(MotionFile, "id", "role", "name", "sha256")(many=True)
     caveat = computed_field(str, lambda *_: CAVEAT)
 
     class Meta:
@@ -74,7 +75,6 @@ class CompensationOrder(Body):
 class Compensations(TrialPart[Compensation], Readable[Compensation]):
     """Each adds `ti_compensated` to the device's data, as an upload."""
 
-    model = Compensation
     serializer_class = CompensationSerializer
     parser_classes = [MultiPartParser]
 

@@ -14,7 +14,7 @@ from rest_framework.response import Response
 from campaigns.analysis.result.trial import Result
 from campaigns.analysis.uncertainty.drift import Drift, compare_verifications
 from campaigns.api.fields import Body, ModelBody, computed_field
-from campaigns.api.filtering import Filters, Time
+from campaigns.api.filtering import Time
 from campaigns.api.problems import ExplainedNotFound
 from campaigns.api.routes.settings import SETTINGS, WhichSide
 from campaigns.api.routes.trials import SUMMARY, analysis_error
@@ -93,11 +93,8 @@ class EarlierVerification(Body):
 class Runs(OfRuns[Run], Readable[Run]):
     """Each is one analysis, and never changes. The newest comes first."""
 
-    model = Run
     serializer_class = RunSerializer
-
-    class filterset_class(Filters):
-        since = Time("created_at", "gte")
+    filters = {"since": Time("created_at", "gte")}
 
     def rows(self) -> QuerySet[Run]:
         return runs.runs_for(self.user, self.trial)

@@ -15,7 +15,6 @@ from campaigns.api.routes.dossiers import DossierPart
 from campaigns.api.routes.withdrawable import ReviewPart
 from campaigns.api.typed import OutputType
 from campaigns.api.views import Route
-from campaigns.fleet.models import DeviceType
 from campaigns.maturity import visibility
 from campaigns.maturity.models import ReviewStep
 from campaigns.maturity.reviews import Action, CampaignReview, DossierReview, Review
@@ -67,14 +66,10 @@ class Step(Body):
 class _Reviews(Route[Any]):
     serializer_class = ReviewSerializer
 
-    @property
-    def subject(self) -> Campaign | DeviceType:
-        raise NotImplementedError
-
     @action(detail=False)
     def review(self, request: Request, **_: int) -> Response:
         """Read the review: its state, its steps, and what a signature would bind."""
-        subject = self.subject
+        [subject] = self.parent.values()
         if isinstance(subject, Campaign):
             return self.shown(CampaignReview(subject, reader=self.user))
         return self.shown(DossierReview(subject))
@@ -86,20 +81,17 @@ class _Reviews(Route[Any]):
 
         Signing is refused if anything has changed since `seen` was read.
         """
-        step = take_step(self.subject, by=self.user, **self.received(Step))
+        [subject] = self.parent.values()
+        step = take_step(subject, by=self.user, **self.received(Step))
         return self.shown(step, 201, ReviewStepSerializer)
 
 
 class TrialReviews(ReviewPart[Any], _Reviews):
-    @property
-    def subject(self) -> Campaign:
-        return self.trial
+    """The review of the trial in the address."""
 
 
 class DossierReviews(DossierPart[Any], _Reviews):
-    @property
-    def subject(self) -> DeviceType:
-        return self.device_type
+    """The review of the dossier in the address."""
 
 
 class Signatures(Route[ReviewStep]):

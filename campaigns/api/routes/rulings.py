@@ -37,7 +37,6 @@ class TypeRulingSerializer(ModelBody[Ruling]):
 class TypeRulings(DossierPart[Ruling], Withdrawable):
     """A design change conceded, or a shorter classification trial accepted."""
 
-    model = Ruling
     serializer_class = TypeRulingSerializer
 
     def rows(self) -> QuerySet[Ruling]:
@@ -65,7 +64,6 @@ class DeploymentRulingSerializer(ModelBody[Ruling]):
 class DeploymentRulings(ReviewPart[Ruling], Withdrawable):
     """Waiting time left out of a deployment's availability, or how far outside the envelope."""
 
-    model = Ruling
     serializer_class = DeploymentRulingSerializer
 
     def rows(self) -> QuerySet[Ruling]:

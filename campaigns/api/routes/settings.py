@@ -1,8 +1,10 @@
-"""A trial's analysis settings, and how each side's files are read."""
+"""A trial's analysis settings, the files that they cite, and how each side's files are read."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from django.db.models import QuerySet
+from django.http import FileResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -14,14 +16,15 @@ from rest_framework.response import Response
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.analysis.task43.certificate import read_certificate
 from campaigns.analysis.uncertainty.bin_tables import read_bin_table
-from campaigns.api.fields import Body, OneFile, OptionalReason
+from campaigns.api.fields import Body, OneFile, OptionalReason, serializer_of
 from campaigns.api.typed import InputType, Json, merge_patch
-from campaigns.api.views import TrialPart, as_original
+from campaigns.api.views import BYTES, Readable, TrialPart, as_original, download, file_of
 from campaigns.fleet.models import Sensor
 from campaigns.readers.options import ReadOptions
+from campaigns.storage import blobs
 from campaigns.trials import permissions, runs, sources
 from campaigns.trials.fleet_overrides import with_fleet_cups, without_fleet_cups
-from campaigns.trials.models import Campaign, Side
+from campaigns.trials.models import Campaign, Side, SourceFile
 from campaigns.trials.services import campaigns, chain, uploads
 from campaigns.trials.services.access import changing
 from campaigns.trials.settings import COLUMNS, own_settings, side_of
@@ -199,3 +202,19 @@ class Settings(TrialPart[Campaign]):
     def _reading(self, side: str) -> Any:
         uploads.check_side(self.trial, side)
         return READING.dump(side_of(own_settings(self.trial), side).read_options())
+
+
+class Sources(TrialPart[SourceFile], Readable[SourceFile]):
+    """Every bin table and certificate that was uploaded for the trial or for its mast's cups."""
+
+    serializer_class = serializer_of(SourceFile, "id", "name", "sha256", "size", "added_at")
+
+    def rows(self) -> QuerySet[SourceFile]:
+        return sources.sources_for(self.user, self.trial)
+
+    @extend_schema(responses=file_of(BYTES))
+    @action(detail=True)
+    def original(self, request: Request, **_: int) -> FileResponse:
+        """Download the file, byte for byte."""
+        source = self.get_object()
+        return download(blobs.open_blob(source.sha256, source.name), source.name)

@@ -1,4 +1,7 @@
-"""Trials and deployments. A deployment is a trial without a reference, and shares its routes."""
+"""Trials and deployments, and who takes part in them.
+
+A deployment is a trial without a reference, and shares its routes.
+"""
 
 import django_filters
 from django.db.models import QuerySet
@@ -10,14 +13,22 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from campaigns.accounts.models import User
-from campaigns.api.fields import ModelBody, computed_field, own_organisation, owner_field
-from campaigns.api.filtering import Filters, Id, containing
+from campaigns.accounts.services import organisation_named
+from campaigns.api.fields import (
+    ModelBody,
+    OrganisationName,
+    computed_field,
+    own_organisation,
+    owner_field,
+)
+from campaigns.api.filtering import Id, containing
 from campaigns.api.typed import OutputType
-from campaigns.api.views import Changeable, Creatable, Removable, Values
+from campaigns.api.views import Changeable, Creatable, Removable, TrialPart, Values
 from campaigns.trials import permissions, runs
-from campaigns.trials.models import Campaign, Purpose, Role
+from campaigns.trials.models import Campaign, Participant, Purpose, Role
 from campaigns.trials.models.campaign import CampaignQuerySet
-from campaigns.trials.services import campaigns
+from campaigns.trials.services import campaigns, participants
+from campaigns.trials.services.access import require
 from campaigns.trials.summary import Summary
 
 SUMMARY = OutputType(Summary, "Summary")
@@ -59,23 +70,18 @@ class TrialSerializer(ModelBody[Campaign]):
         ]
 
 
-class TrialFilters(Filters):
-    name = containing("name")
-    kind = django_filters.ChoiceFilter(choices=[(k, k) for k in _KINDS], method="of_kind")
-    device_type = Id("unit__device_type")
-
-    class Meta:
-        model = Campaign
-        fields = [*_FLEET, "simulated"]
-
-    def of_kind(self, rows: CampaignQuerySet, name: str, kind: str) -> CampaignQuerySet:
-        return rows.trials() if kind == "trial" else rows.deployments()
+def _of_kind(rows: CampaignQuerySet, name: str, kind: str) -> CampaignQuerySet:
+    return rows.trials() if kind == "trial" else rows.deployments()
 
 
 class _Campaigns(Creatable[Campaign]):
-    model = Campaign
     serializer_class = TrialSerializer
-    filterset_class = TrialFilters
+    filter_fields = (*_FLEET, "simulated")
+    filters = {
+        "name": containing("name"),
+        "kind": django_filters.ChoiceFilter(choices=[(k, k) for k in _KINDS], method=_of_kind),
+        "device_type": Id("unit__device_type"),
+    }
     trial_lookup = "pk"
 
     def rows(self) -> QuerySet[Campaign]:
@@ -89,6 +95,8 @@ class _Campaigns(Creatable[Campaign]):
 class Trials(_Campaigns, Changeable[Campaign], Removable[Campaign]):
     """Trials and deployments alike. Only one without uploads and runs can be deleted."""
 
+    remove = staticmethod(campaigns.delete_campaign)
+
     def change(self, row: Campaign, values: Values) -> None:
         if values.pop("owner", row.owner.name) != row.owner.name:
             raise serializers.ValidationError({"owner": ["Add another owner as a participant."]})
@@ -96,9 +104,6 @@ class Trials(_Campaigns, Changeable[Campaign], Removable[Campaign]):
         if moved and self.token_trial_id is not None:
             raise PermissionDenied("A token for one trial cannot link it to other equipment.")
         campaigns.update_campaign(row, by=self.user, reason=self.reason, **values)
-
-    def remove(self, row: Campaign) -> None:
-        campaigns.delete_campaign(row, by=self.user, reason=self.reason)
 
     @extend_schema(request=None, responses={202: TrialSerializer})
     @action(detail=True, methods=["post"])
@@ -121,3 +126,27 @@ class Deployments(_Campaigns):
 
     def rows(self) -> QuerySet[Campaign]:
         return super().rows().filter(reference=None)
+
+
+class ParticipantSerializer(ModelBody[Participant]):
+    organisation = OrganisationName(help_text="Its exact name on this server.")
+
+    class Meta:
+        model = Participant
+        fields = ["id", "organisation", "role"]
+
+
+class Participants(TrialPart[Participant], Creatable[Participant], Removable[Participant]):
+    """Access is given to organisations, never to single users."""
+
+    serializer_class = ParticipantSerializer
+    remove = staticmethod(participants.remove_participant)
+    filter_fields = ("role",)
+
+    def rows(self) -> QuerySet[Participant]:
+        return self.trial.participants.select_related("organisation")
+
+    def add(self, values: Values) -> Participant:
+        require(permissions.may_manage, self.user, self.trial)
+        organisation = organisation_named(values["organisation"])
+        return participants.add_participant(self.trial, organisation, values["role"], by=self.user)

@@ -1,6 +1,5 @@
 """Delivered files."""
 
-from django.db.models import QuerySet
 from django.http import FileResponse
 from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework import serializers
@@ -17,7 +16,7 @@ from campaigns.api.fields import (
     WarningSerializer,
     texts,
 )
-from campaigns.api.filtering import Filters, Time, containing, is_set
+from campaigns.api.filtering import Time, containing, is_set
 from campaigns.api.parsing import JSONParser
 from campaigns.api.typed import OutputType
 from campaigns.api.views import BYTES, Readable, TrialPart, download, file_of
@@ -76,28 +75,19 @@ class DigestSerializer(ModelBody[Upload]):
         fields = ["id", "sha256", "state", "withdrawn", "fault"]
 
 
-class UploadFilters(Filters):
-    name = containing("name")
-    withdrawn = is_set("withdrawn_at")
-    since = Time("accepted_at", "gte", help_text="Those accepted at or after this.")
-
-    class Meta:
-        model = Upload
-        fields = ["side", "state", "sha256"]
-
-
 class Uploads(TrialPart[Upload], Readable[Upload]):
     """Files and archives, in the order of acceptance. Where two hold one record, the later wins."""
 
-    model = Upload
     serializer_class = UploadSerializer
-    filterset_class = UploadFilters
+    filter_fields = ("side", "state", "sha256")
+    filters = {
+        "name": containing("name"),
+        "withdrawn": is_set("withdrawn_at"),
+        "since": Time("accepted_at", "gte", help_text="Those accepted at or after this."),
+    }
     parser_classes = [MultiPartParser]
     upload_token_actions = ("create", "list", "digests", "retrieve", "retry")
     listing_actions = ("list", "digests")
-
-    def rows(self) -> QuerySet[Upload]:
-        return Upload.objects.visible_to(self.user).filter(campaign=self.trial)
 
     @extend_schema(request=Delivery, responses=ACCEPTED)
     def create(self, request: Request, trial_id: int) -> Response:

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from campaigns.accounts import audit
 from campaigns.api.fields import Reason
-from campaigns.api.filtering import Filters, is_set
+from campaigns.api.filtering import is_set
 from campaigns.api.parsing import JSONParser
 from campaigns.api.views import Creatable, M, TrialPart
 from campaigns.maturity import permissions
@@ -28,8 +28,7 @@ class ReviewPart(TrialPart[M]):
 
 
 class Withdrawable(Creatable[Any]):
-    class filterset_class(Filters):
-        withdrawn = is_set("withdrawn_at")
+    filters = {"withdrawn": is_set("withdrawn_at")}
 
     @extend_schema(request=Reason)
     @action(detail=True, methods=["post"], parser_classes=[JSONParser])
