@@ -79,10 +79,10 @@ class RunFile:
     height_m: float | None = None
 
     def find(self) -> Export | None:
-        return orders.find(self.files.run, self.kind, **self._order_options)
+        return orders.Order(self.files.run, self.kind, **self._order_options).find()
 
     def order(self) -> Export:
-        return orders.order(self.files.run, self.kind, **self._order_options)
+        return orders.Order(self.files.run, self.kind, **self._order_options).place()
 
     @property
     def _order_options(self) -> dict[str, Any]:

@@ -86,7 +86,7 @@ def _fill():
         subject.refresh_from_db()
         dossier.sign(subject, "A simulated signature on simulated data.")
     order = {"by": demo.verifier, "signature_of": run_signature}
-    bundle = orders.order(trial.latest_run, "bundle.zip", **order)
+    bundle = orders.Order(trial.latest_run, "bundle.zip", **order).place()
     demo.run_jobs()
     User.objects.update(password="!")
     bundle.refresh_from_db()

@@ -125,7 +125,7 @@ def test_analysing_a_releases_backup_again_changes_only_what_the_software_correc
     whose = {"signature_of": run_signature, "checks_of": deployment_checks}
     verifier = User.objects.get(username="demo-verifier")
     run_jobs()
-    report = orders.order(signed, "report.pdf", by=verifier, **whose)
+    report = orders.Order(signed, "report.pdf", by=verifier, **whose).place()
     run_jobs()
 
     for campaign in (trial, deployment):

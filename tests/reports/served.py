@@ -20,7 +20,7 @@ def newest(user, campaign):
 
 def order(user, campaign, kind, run=None, **options):
     run = runs.run_for(user, fresh(campaign), run and run.pk)
-    return orders.order(
+    return orders.Order(
         run,
         kind,
         by=user,
@@ -28,7 +28,7 @@ def order(user, campaign, kind, run=None, **options):
         checks_of=deployment_checks,
         documents_of=attached_documents,
         **options,
-    )
+    ).place()
 
 
 def made(user, campaign, kind, run=None, **options):

@@ -42,7 +42,7 @@ def findings(bundle):
 def test_a_file_is_made_once_for_all_who_may_see_it(cast, run_jobs):
     trial = cast.analyse()
     run = newest(cast.viewer, trial)
-    assert orders.find(run, "bundle.zip", by=cast.viewer, signature_of=run_signature) is None
+    assert orders.Order(run, "bundle.zip", cast.viewer, run_signature).find() is None
     first, second = (order(user, trial, "bundle.zip") for user in (cast.viewer, cast.oem))
     assert (first.pk, first.job_id) == (second.pk, second.job_id)
     run_jobs()
@@ -54,9 +54,9 @@ def test_a_file_is_made_once_for_all_who_may_see_it(cast, run_jobs):
 def test_an_outsider_gets_nothing_even_of_a_finished_file(cast):
     trial = cast.analyse()
     made(cast.owner, trial, "bundle.zip")
-    for ask in (orders.order, orders.find):
+    for ask in (orders.Order.place, orders.Order.find):
         with pytest.raises(PermissionDenied):
-            ask(trial.latest_run, "bundle.zip", by=cast.outsider, signature_of=run_signature)
+            ask(orders.Order(trial.latest_run, "bundle.zip", cast.outsider, run_signature))
 
 
 def test_ordering_again_retries_a_failed_job(cast, run_jobs, monkeypatch):
@@ -159,7 +159,7 @@ def test_a_blind_trials_oem_gets_no_bundle_and_no_whole_run(cast, blind):
         order(cast.oem, blind, "bundle.zip")
     whole = newest(cast.verifier, blind)
     with pytest.raises(PermissionDenied):
-        orders.order(whole, "report.pdf", by=cast.oem, signature_of=run_signature)
+        orders.Order(whole, "report.pdf", cast.oem, run_signature).place()
     assert comparing.find_run(cast.oem, whole.pk) is None
 
 

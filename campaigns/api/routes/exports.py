@@ -69,7 +69,7 @@ class Exports(OfRuns[Export]):
         Each is made once. Send the same order again to learn whether it is ready.
         """
         wanted = self.received(Order)
-        export = orders.order(**self._order(wanted))
+        export = self._order(wanted).place()
         query = urlencode(wanted | {"run": export.run_id})
         url = request.build_absolute_uri(f"file/?{query}")
         ready = bool(export.stored)
@@ -80,19 +80,19 @@ class Exports(OfRuns[Export]):
     @action(detail=False)
     def file(self, request: Request, trial_id: int) -> StreamingHttpResponse:
         """Download what has been ordered and is ready."""
-        wanted = self._order(self.asked(Order))
-        export = orders.find(**wanted)
+        order = self._order(self.asked(Order))
+        export = order.find()
         if export is None or not export.stored:
             raise ExplainedNotFound("This file has not been made. Order it, and wait for its job.")
         try:
             return orders.as_download(export)
         except BlobLost as error:
-            job = orders.order(**wanted).job_id
+            job = order.place().job_id
             raise ExplainedNotFound(
                 f"The stored copy was {error.fault}. Job {job} makes it again."
             ) from None
 
-    def _order(self, wanted: Values) -> Values:
+    def _order(self, wanted: Values) -> orders.Order:
         run = self.run(wanted.get("run"))
         holds_chain = wanted["kind"] not in PACKED_KINDS
         if holds_chain and self.token_trial_id is not None and lineage(self.user, run).earlier:
@@ -101,9 +101,13 @@ class Exports(OfRuns[Export]):
             )
         # The checks draw on other trials, which a token for one trial may not read.
         checks_of = deployment_checks if self.token_trial_id is None else None
-        whose = {"by": self.user, "signature_of": run_signature, "checks_of": checks_of}
-        whose["documents_of"] = attached_documents
-        return wanted | whose | {"run": run}
+        return orders.Order(
+            **{**wanted, "run": run},
+            by=self.user,
+            signature_of=run_signature,
+            checks_of=checks_of,
+            documents_of=attached_documents,
+        )
 
 
 class MonthlyReports(TrialPart[MonthlyReport], Readable[MonthlyReport]):

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -49,106 +50,92 @@ ChecksOf = Callable[[Run, User], DeploymentChecks]
 """Signatures, documents and a deployment's checks are kept by an app above this one."""
 
 
-def find(
-    run: Run,
-    kind: str,
-    *,
-    by: User,
-    signature_of: SignatureOf,
-    checks_of: ChecksOf | None = None,
-    documents_of: DocumentsOf | None = None,
-    month: date | None = None,
-    height_m: float | None = None,
-) -> Export | None:
-    """What `order` would give, if it has been asked for. It writes nothing."""
-    key = _key(_content(run, kind, by, signature_of, checks_of, documents_of, month, height_m))
-    return Export.objects.select_related("job", "run__campaign").filter(key=key).first()
+@dataclass(frozen=True)
+class Order:
+    """A file of a run, as one user asks for it.
 
-
-def order(
-    run: Run,
-    kind: str,
-    *,
-    by: User,
-    signature_of: SignatureOf,
-    checks_of: ChecksOf | None = None,
-    documents_of: DocumentsOf | None = None,
-    month: date | None = None,
-    height_m: float | None = None,
-) -> Export:
-    """The export, `stored` if it is ready and else with the `job` that makes it.
-
-    A file that is missing or damaged is made again. Access and signature are settled anew on each
-    call, so never serve an export by its id.
+    Access and signature are settled anew on each call, so never serve an export by its id.
     """
-    content = _content(run, kind, by, signature_of, checks_of, documents_of, month, height_m)
-    if kind in SERIES_FORMATS:
-        height_for(SERIES_FORMATS[kind], run.trial_settings, height_m)
-    made = Export.objects.filter(key=_key(content)).first()
-    if made and made.stored and not blobs.is_intact(made.stored):
-        Export.objects.filter(pk=made.pk, job=made.job_id).update(file="", packed="", job=None)
-    with transaction.atomic():
-        export, _ = Export.objects.get_or_create(key=_key(content), defaults=content)
-        if export.stored or (export.job and export.job.state != Job.State.FAILED):
-            return export
-        export.job = enqueue(EXPORT, lane=str(run.campaign_id), subject=str(export.pk))
-        export.ordered_by, export.ordered_for = by, sorted(by.organisation_ids)
-        export.save(update_fields=["job", "ordered_by", "ordered_for"])
-        audit.record("ordered", export, by=by, campaign_id=run.campaign_id)
-    return export
+
+    run: Run
+    kind: str
+    by: User
+    signature_of: SignatureOf
+    checks_of: ChecksOf | None = None
+    documents_of: DocumentsOf | None = None
+    month: date | None = None
+    height_m: float | None = None
+
+    def find(self) -> Export | None:
+        """What `place` would give, if it has been asked for. It writes nothing."""
+        key = _key(self._content())
+        return Export.objects.select_related("job", "run__campaign").filter(key=key).first()
+
+    def place(self) -> Export:
+        """The export, `stored` if it is ready and else with the `job` that makes it.
+
+        A file that is missing or damaged is made again.
+        """
+        run, by, content = self.run, self.by, self._content()
+        if self.kind in SERIES_FORMATS:
+            height_for(SERIES_FORMATS[self.kind], run.trial_settings, self.height_m)
+        made = Export.objects.filter(key=_key(content)).first()
+        if made and made.stored and not blobs.is_intact(made.stored):
+            Export.objects.filter(pk=made.pk, job=made.job_id).update(file="", packed="", job=None)
+        with transaction.atomic():
+            export, _ = Export.objects.get_or_create(key=_key(content), defaults=content)
+            if export.stored or (export.job and export.job.state != Job.State.FAILED):
+                return export
+            export.job = enqueue(EXPORT, lane=str(run.campaign_id), subject=str(export.pk))
+            export.ordered_by, export.ordered_for = by, sorted(by.organisation_ids)
+            export.save(update_fields=["job", "ordered_by", "ordered_for"])
+            audit.record("ordered", export, by=by, campaign_id=run.campaign_id)
+        return export
+
+    def _check(self) -> None:
+        run, kind, kinds = self.run, self.kind, Export.Kind.values
+        visible = runs.runs_for(self.by, run.campaign).filter(pk=run.pk).exists()
+        audit.require(visible, "You may not see this run.")
+        if kind not in kinds:
+            raise InputError(f"there is no such export; choose from {', '.join(kinds)}")
+        refusal = "A bundle holds the reference's files, which a blind trial's OEM may not see."
+        audit.require(kind in kinds_for(run), refusal)
+        if self.height_m is not None and kind not in SERIES_FORMATS:
+            raise InputError("only the cleaned series can be limited to a height")
+        if self.month and kind != Export.Kind.REPORT:
+            raise InputError("only the report's PDF can be limited to a month")
+        if self.month:
+            month_starting(run.result, self.month)
+
+    def _content(self) -> dict[str, Any]:
+        """All that the file depends on, as the fields of its `Export`."""
+        self._check()
+        run, kind, by, month = self.run, self.kind, self.by, self.month
+        if kind in PACKED_KINDS:
+            return _series_content(run, kind, self.height_m)
+        cover = shown_cover(run.campaign, blinded=run.cut_at is not None)
+        documents = self.documents_of(run) if self.documents_of and run.cut_at is None else ()
+        signed, deployed = self.signature_of(run), run.result.kind == "deployment"
+        details = details_of(run, cover, signed, by, documents)
+        if self.checks_of and not month and deployed and run.campaign.is_deployment:
+            details = details.model_copy(update={"checks": self.checks_of(run, by)})
+        is_whole_pdf = kind == Export.Kind.REPORT and not month
+        may_seal = is_whole_pdf and is_as_signed(details, signed, deployed=deployed)
+        seal = seal_for(details) if may_seal else ""
+        return {
+            "run_id": run.pk,
+            "kind": kind,
+            "month": month,
+            "earlier_runs": lineage(by, run, with_files=kind == Export.Kind.BUNDLE).earlier_ids,
+            "details": (without_later_words(details) if seal else details).model_dump(mode="json"),
+            "logo": signed.text.logo if signed and signed.text else cover.logo,
+            "seal": seal,
+        }
 
 
 def kinds_for(run: Run) -> list[Export.Kind]:
     """A bundle holds the reference's whole files, so a blind trial's cut run has none."""
     return [kind for kind in Export.Kind if run.cut_at is None or kind != Export.Kind.BUNDLE]
-
-
-def _content(
-    run: Run,
-    kind: str,
-    by: User,
-    signature_of: SignatureOf,
-    checks_of: ChecksOf | None,
-    documents_of: DocumentsOf | None,
-    month: date | None,
-    height_m: float | None,
-) -> dict[str, Any]:
-    visible = runs.runs_for(by, run.campaign).filter(pk=run.pk).exists()
-    audit.require(visible, "You may not see this run.")
-    if kind not in Export.Kind.values:
-        raise InputError(f"there is no such export; choose from {', '.join(Export.Kind.values)}")
-    refusal = "A bundle holds the reference's files, which a blind trial's OEM may not see."
-    audit.require(kind in kinds_for(run), refusal)
-    if height_m is not None and kind not in SERIES_FORMATS:
-        raise InputError("only the cleaned series can be limited to a height")
-    if month and kind != Export.Kind.REPORT:
-        raise InputError("only the report's PDF can be limited to a month")
-    if month:
-        month_starting(run.result, month)
-    if kind in PACKED_KINDS:
-        return _series_content(run, kind, height_m)
-    cover = shown_cover(run.campaign, blinded=run.cut_at is not None)
-    documents = documents_of(run) if documents_of and run.cut_at is None else ()
-    signed, deployed = signature_of(run), run.result.kind == "deployment"
-    details = details_of(run, cover, signed, by, documents)
-    if checks_of and not month and deployed and run.campaign.is_deployment:
-        details = details.model_copy(update={"checks": checks_of(run, by)})
-    seal = ""
-    if (
-        kind == Export.Kind.REPORT
-        and not month
-        and is_as_signed(details, signed, deployed=deployed)
-    ):
-        seal = seal_for(details)
-    return {
-        "run_id": run.pk,
-        "kind": kind,
-        "month": month,
-        "earlier_runs": lineage(by, run, with_files=kind == Export.Kind.BUNDLE).earlier_ids,
-        "details": (without_later_words(details) if seal else details).model_dump(mode="json"),
-        "logo": signed.text.logo if signed and signed.text else cover.logo,
-        "seal": seal,
-    }
 
 
 def _series_content(run: Run, kind: str, height_m: float | None) -> dict[str, Any]:
@@ -181,7 +168,7 @@ def file_name(export: Export) -> str:
 
 
 def as_download(export: Export) -> StreamingHttpResponse:
-    """Raises BlobLost if the file is missing or damaged. `order` then makes it again."""
+    """Raises BlobLost if the file is missing or damaged. A new order then makes it again."""
     if export.packed:
         disposition = content_disposition_header(as_attachment=True, filename=file_name(export))
         return StreamingHttpResponse(
