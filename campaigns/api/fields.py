@@ -148,6 +148,11 @@ class ModelBody(Body, serializers.ModelSerializer[M]):
     def get_unique_together_constraints(self, model: Any) -> Iterator[Any]:
         return iter(())
 
+    def build_relational_field(self, field_name: str, relation_info: Any) -> Any:
+        if relation_info.related_model is Organisation:
+            return OrganisationName, {"help_text": "Its exact name on this server."}
+        return super().build_relational_field(field_name, relation_info)
+
 
 def serializer_of(kind: type[M], *names: str) -> type[ModelBody[M]]:
     """For a model whose fields need no change: those that are named, or else all."""

@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from campaigns.accounts.services import organisation_named
-from campaigns.api.fields import Body, ModelBody, OptionalReason, OrganisationName, computed_field
+from campaigns.api.fields import Body, ModelBody, OptionalReason, computed_field, serializer_of
 from campaigns.api.views import Changeable, Creatable, Removable, TrialPart, Values, assign
 from campaigns.trials import permissions
 from campaigns.trials.models import Campaign, Grant, UnitPeriod
@@ -75,18 +75,10 @@ class StageOneChoices(mixins.ListModelMixin, TrialPart[Campaign]):
         return self.offered(self.user, self.trial)
 
 
-class GrantSerializer(ModelBody[Grant]):
-    organisation = OrganisationName(help_text="Its exact name on this server.")
-
-    class Meta:
-        model = Grant
-        fields = ["id", "organisation"]
-
-
 class Grants(TrialPart[Grant], Creatable[Grant], Removable[Grant]):
     """Leave for another organisation to use a trial as stage one, or a deployment as a sister."""
 
-    serializer_class = GrantSerializer
+    serializer_class = serializer_of(Grant, "id", "organisation")
     remove = staticmethod(chain.revoke)
 
     def rows(self) -> QuerySet[Grant]:

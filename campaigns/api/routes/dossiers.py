@@ -13,7 +13,7 @@ from rest_framework.response import Response
 
 from campaigns.accounts import audit
 from campaigns.accounts.services import organisation_named
-from campaigns.api.fields import ModelBody, OrganisationName, VisibleId
+from campaigns.api.fields import ModelBody, VisibleId, serializer_of
 from campaigns.api.filtering import containing
 from campaigns.api.typed import OutputType
 from campaigns.api.views import Creatable, M, Removable, Route, Values, file_of
@@ -105,18 +105,10 @@ class Inclusions(DossierPart[Inclusion], Creatable[Inclusion]):
         return evidence.include(self.device_type, values["campaign"], by=self.user)
 
 
-class ShareSerializer(ModelBody[Share]):
-    organisation = OrganisationName(help_text="Its exact name on this server.")
-
-    class Meta:
-        model = Share
-        fields = ["id", "organisation", "role"]
-
-
 class Shares(DossierPart[Share], Creatable[Share], Removable[Share]):
     """Who else reads or reviews the dossier. Add an organisation again to change its role."""
 
-    serializer_class = ShareSerializer
+    serializer_class = serializer_of(Share, "id", "organisation", "role")
     remove = staticmethod(evidence.unshare)
     keeper_only = True
 

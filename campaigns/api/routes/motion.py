@@ -13,14 +13,7 @@ from rest_framework.response import Response
 
 from campaigns.analysis.motion.outcome import CAVEAT
 from campaigns.analysis.settings.motion import MotionSettings
-from campaigns.api.fields import (
-    Body,
-    ModelBody,
-    VisibleId,
-    WarningSerializer,
-    computed_field,
-    serializer_of,
-)
+from campaigns.api.fields import Body, ModelBody, VisibleId, WarningSerializer, computed_field
 from campaigns.api.parsing import read_json
 from campaigns.api.problems import ExplainedNotFound
 from campaigns.api.typed import InputType
@@ -34,6 +27,12 @@ from campaigns.trials.services.access import require
 MOTION_SETTINGS = InputType(MotionSettings, "MotionSettings")
 
 
+class MotionFileSerializer(ModelBody[MotionFile]):
+    class Meta:
+        model = MotionFile
+        fields = ["id", "role", "name", "sha256"]
+
+
 class CompensationSerializer(ModelBody[Compensation]):
     state = serializers.ChoiceField(["waiting", "done", "failed"])
     settings = computed_field(MOTION_SETTINGS.ref, lambda _, row: row.settings)
@@ -41,7 +40,7 @@ class CompensationSerializer(ModelBody[Compensation]):
         child=serializers.IntegerField(), help_text="Intervals, by flag."
     )
     warnings = WarningSerializer(many=True)
-    files = serializer_of(MotionFile, "id", "role", "name", "sha256")(many=True)
+    files = MotionFileSerializer(many=True)
     caveat = computed_field(str, lambda *_: CAVEAT)
 
     class Meta:

@@ -16,10 +16,10 @@ from campaigns.accounts.models import User
 from campaigns.accounts.services import organisation_named
 from campaigns.api.fields import (
     ModelBody,
-    OrganisationName,
     computed_field,
     own_organisation,
     owner_field,
+    serializer_of,
 )
 from campaigns.api.filtering import Id, containing
 from campaigns.api.typed import OutputType
@@ -128,18 +128,10 @@ class Deployments(_Campaigns):
         return super().rows().filter(reference=None)
 
 
-class ParticipantSerializer(ModelBody[Participant]):
-    organisation = OrganisationName(help_text="Its exact name on this server.")
-
-    class Meta:
-        model = Participant
-        fields = ["id", "organisation", "role"]
-
-
 class Participants(TrialPart[Participant], Creatable[Participant], Removable[Participant]):
     """Access is given to organisations, never to single users."""
 
-    serializer_class = ParticipantSerializer
+    serializer_class = serializer_of(Participant, "id", "organisation", "role")
     remove = staticmethod(participants.remove_participant)
     filter_fields = ("role",)
 
