@@ -6,17 +6,7 @@ from django.dispatch import Signal
 
 from campaigns.accounts import audit
 from campaigns.accounts.models import Organisation, User
-from campaigns.fleet.models import (
-    DesignChange,
-    DeviceType,
-    FleetRow,
-    LidarFit,
-    Obstacle,
-    Reference,
-    Sensor,
-    Site,
-    Unit,
-)
+from campaigns.fleet.models import DeviceType, FleetRow, LidarFit, Reference, Sensor, Site, Unit
 
 fleet_changed = Signal()
 """Sent inside the transaction that changes or deletes `row`, with the row as it was in `old`."""
@@ -26,12 +16,6 @@ INDEPENDENCE_UNKNOWN = (
     "The device’s maker is not named, so Moorline cannot tell whether a verifier is independent "
     "of it."
 )
-_PARENT: dict[type[FleetRow], str] = {
-    DesignChange: "device_type",
-    LidarFit: "buoy",
-    Sensor: "reference",
-    Obstacle: "reference",
-}
 _FIXED_ONCE_USED: dict[type[FleetRow], tuple[tuple[str, ...], tuple[str, ...]]] = {
     # Otherwise evidence could move between types, or a maker could disown a type and sign it.
     DeviceType: (("units__campaigns",), ("maker", "kind", "lidar_model")),
@@ -115,10 +99,15 @@ def require_visible_links(row: audit.M, old: audit.M | None, by: User) -> None:
             raise ValidationError({field.name: f"There is no such {field.verbose_name}."})
 
 
+def _parent_field(row: FleetRow) -> str:
+    """Of a part, such as a cup, that has no owner of its own."""
+    return row.KEEPER.removesuffix("__owner")
+
+
 def _keeper(row: FleetRow) -> DeviceType | Unit | Site | Reference:
     if isinstance(row, DeviceType | Unit | Site | Reference):
         return row
-    keeper: DeviceType | Unit | Reference = getattr(row, _PARENT[type(row)])
+    keeper: DeviceType | Unit | Reference = getattr(row, _parent_field(row))
     return keeper
 
 
@@ -146,7 +135,7 @@ def _check_one_lidar_aboard(fit: LidarFit) -> None:
 
 def _check_fixed_fields(row: FleetRow, old: FleetRow, by: User | None, reason: str) -> None:
     if _keeper(row).pk != _keeper(old).pk:
-        raise ValidationError({_PARENT[type(row)]: "This cannot change. Add a new record."})
+        raise ValidationError({_parent_field(row): "This cannot change. Add a new record."})
     uses, names = _FIXED_ONCE_USED.get(type(row), ((), ()))
     for name in names:
         changed = getattr(old, name) not in ("", getattr(row, name))

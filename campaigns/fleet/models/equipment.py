@@ -6,7 +6,7 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from campaigns.accounts.models import Organisation
-from campaigns.fleet.models.base import PARTICIPANTS, FleetQuerySet
+from campaigns.fleet.models.base import PARTICIPANTS, FleetQuerySet, kept_by
 
 
 class DeviceType(models.Model):
@@ -17,7 +17,7 @@ class DeviceType(models.Model):
         LIDAR = "lidar", "Lidar"
 
     # Being named as the maker opens nothing: whoever enters a type may name anyone.
-    KEEPERS = ("owner",)
+    KEEPER = "owner"
     READERS = (
         "shares__organisation",
         "units__owner",
@@ -26,9 +26,7 @@ class DeviceType(models.Model):
         f"units__fitted_to__buoy__{PARTICIPANTS}",
     )
 
-    owner = models.ForeignKey(
-        Organisation, models.PROTECT, related_name="device_types", verbose_name="kept by"
-    )
+    owner = kept_by("device_types")
     maker = models.ForeignKey(
         Organisation,
         models.PROTECT,
@@ -72,7 +70,7 @@ class DesignChange(models.Model):
         RELIABILITY = "reliability", "Reliability"
         OTHER = "other", "Other"
 
-    KEEPERS = ("device_type__owner",)
+    KEEPER = "device_type__owner"
     READERS = ("device_type__shares__organisation",)
 
     device_type = models.ForeignKey(DeviceType, models.CASCADE, related_name="design_changes")
@@ -99,7 +97,7 @@ class DesignChange(models.Model):
 class Unit(models.Model):
     """One buoy or one lidar."""
 
-    KEEPERS = ("owner",)
+    KEEPER = "owner"
     READERS = (
         PARTICIPANTS,
         "periods__campaign__participants__organisation",
@@ -107,9 +105,7 @@ class Unit(models.Model):
         f"fitted_to__buoy__{PARTICIPANTS}",
     )
 
-    owner = models.ForeignKey(
-        Organisation, models.PROTECT, related_name="units", verbose_name="kept by"
-    )
+    owner = kept_by("units")
     device_type = models.ForeignKey(DeviceType, models.PROTECT, related_name="units")
     serial = models.CharField("serial number", max_length=100)
     notes = models.TextField(blank=True)
@@ -137,7 +133,7 @@ class Unit(models.Model):
 class LidarFit(models.Model):
     """A lidar's time aboard a buoy, `[start, end)`."""
 
-    KEEPERS = ("buoy__owner",)
+    KEEPER = "buoy__owner"
     READERS = (f"buoy__{PARTICIPANTS}",)
 
     buoy = models.ForeignKey(Unit, models.CASCADE, related_name="lidar_fits")

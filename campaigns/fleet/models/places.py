@@ -5,32 +5,29 @@ from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import Q
 
-from campaigns.accounts.models import Organisation
 from campaigns.analysis.settings.filters import Layout
 from campaigns.analysis.settings.filters import Obstacle as ObstacleSettings
 from campaigns.analysis.settings.sides import Sensor as SensorSettings
-from campaigns.fleet.models.base import PARTICIPANTS, FleetQuerySet, Within
+from campaigns.fleet.models.base import (
+    PARTICIPANTS,
+    FleetQuerySet,
+    Within,
+    kept_by,
+    optional_number,
+)
 from campaigns.fleet.models.equipment import Unit
 from campaigns.readers.columns.signals import Column
 
 
 class Site(models.Model):
-    KEEPERS = ("owner",)
+    KEEPER = "owner"
     READERS = (PARTICIPANTS,)
 
-    owner = models.ForeignKey(
-        Organisation, models.PROTECT, related_name="sites", verbose_name="kept by"
-    )
+    owner = kept_by("sites")
     name = models.CharField(max_length=200)
-    latitude = models.FloatField(
-        "latitude (° north)", null=True, blank=True, validators=[Within(-90, 90)]
-    )
-    longitude = models.FloatField(
-        "longitude (° east)", null=True, blank=True, validators=[Within(-180, 180)]
-    )
-    water_depth_m = models.FloatField(
-        "water depth (m)", null=True, blank=True, validators=[Within(0, 11_000)]
-    )
+    latitude = optional_number("latitude (° north)", Within(-90, 90))
+    longitude = optional_number("longitude (° east)", Within(-180, 180))
+    water_depth_m = optional_number("water depth (m)", Within(0, 11_000))
     notes = models.TextField(blank=True)
 
     objects = FleetQuerySet["Site"].as_manager()
@@ -56,12 +53,10 @@ class Reference(models.Model):
         MAST = "mast", "Mast"
         LIDAR = "lidar", "Fixed lidar"
 
-    KEEPERS = ("owner",)
+    KEEPER = "owner"
     READERS = (PARTICIPANTS,)
 
-    owner = models.ForeignKey(
-        Organisation, models.PROTECT, related_name="references", verbose_name="kept by"
-    )
+    owner = kept_by("references")
     name = models.CharField(max_length=200)
     kind = models.CharField(
         max_length=10,
@@ -79,12 +74,10 @@ class Reference(models.Model):
         verbose_name="lidar unit",
         help_text="For a fixed lidar: lets Moorline check that its calibration is of this unit.",
     )
-    mast_width_m = models.FloatField(
+    mast_width_m = optional_number(
         "mast width (m)",
-        null=True,
-        blank=True,
-        validators=[Within(0.01, 100)],
-        help_text="For a mast: lets Moorline derive its wake on the lidar’s cone.",
+        Within(0.01, 100),
+        "For a mast: lets Moorline derive its wake on the lidar’s cone.",
     )
     notes = models.TextField(blank=True)
 
@@ -125,7 +118,7 @@ class Reference(models.Model):
 class Obstacle(models.Model):
     """A turbine or structure whose wake spoils a sector, placed as seen from a reference."""
 
-    KEEPERS = ("reference__owner",)
+    KEEPER = "reference__owner"
     READERS = (f"reference__{PARTICIPANTS}",)
 
     reference = models.ForeignKey(Reference, models.CASCADE, related_name="obstacles")
@@ -162,7 +155,7 @@ class Obstacle(models.Model):
 class Sensor(models.Model):
     """A cup anemometer on a mast."""
 
-    KEEPERS = ("reference__owner",)
+    KEEPER = "reference__owner"
     READERS = (f"reference__{PARTICIPANTS}",)
 
     reference = models.ForeignKey(Reference, models.CASCADE, related_name="sensors")
@@ -175,36 +168,22 @@ class Sensor(models.Model):
         validators=[RegexValidator(r'^[^\s,;"]+\Z', "Use no space, comma, semicolon or quote.")],
         help_text="Tells two cups at one height apart: N for the column speed@80:N.",
     )
-    boom_deg = models.FloatField(
-        "boom direction (°)",
-        null=True,
-        blank=True,
-        validators=[Within(0, 360)],
-        help_text="Leave it empty for a cup on top of the mast.",
+    boom_deg = optional_number(
+        "boom direction (°)", Within(0, 360), "Leave it empty for a cup on top of the mast."
     )
-    class_number = models.FloatField(
-        null=True, blank=True, validators=[Within(0.01, 100)], help_text="0.9 for class 0.9A."
+    class_number = optional_number(None, Within(0.01, 100), "0.9 for class 0.9A.")
+    calibration_ms = optional_number(
+        "calibration uncertainty (m/s)", Within(0, 5), "From the wind tunnel, at k = 1."
     )
-    calibration_ms = models.FloatField(
-        "calibration uncertainty (m/s)",
-        null=True,
-        blank=True,
-        validators=[Within(0, 5)],
-        help_text="From the wind tunnel, at k = 1.",
-    )
-    mounting_pct = models.FloatField(
+    mounting_pct = optional_number(
         "mounting uncertainty (%)",
-        null=True,
-        blank=True,
-        validators=[Within(0, 100)],
-        help_text="At k = 1. Empty takes the trial’s cup budget, by default 0.5.",
+        Within(0, 100),
+        "At k = 1. Empty takes the trial’s cup budget, by default 0.5.",
     )
-    finial_pct = models.FloatField(
+    finial_pct = optional_number(
         "lightning finial (%)",
-        null=True,
-        blank=True,
-        validators=[Within(0, 100)],
-        help_text="The uncertainty from a finial beside this cup, at k = 1.",
+        Within(0, 100),
+        "The uncertainty from a finial beside this cup, at k = 1.",
     )
     serial = models.CharField("serial number", max_length=100, blank=True)
     certificate = models.CharField(
@@ -231,12 +210,5 @@ class Sensor(models.Model):
             raise ValidationError("Only a mast has cups. Set the reference’s kind to mast first.")
 
     def as_settings(self) -> SensorSettings:
-        return SensorSettings(
-            column=str(self),
-            boom_deg=self.boom_deg,
-            class_number=self.class_number,
-            calibration_ms=self.calibration_ms,
-            mounting_pct=self.mounting_pct,
-            finial_pct=self.finial_pct,
-            serial=self.serial,
-        )
+        names = SensorSettings.model_fields.keys() - {"column"}
+        return SensorSettings(column=str(self), **{name: getattr(self, name) for name in names})
