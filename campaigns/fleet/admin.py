@@ -57,38 +57,26 @@ class FleetAdmin(_ThroughServices, ServiceAdmin[M]):
 class MakerField(OrganisationField):
     """A maker that has no account here is entered by its name alone."""
 
-    def __init__(self, user: User, **kwargs: Any) -> None:
-        super().__init__(user, **kwargs)
-        self.user = user
-
     def find(self, name: str) -> Organisation:
         return services.maker_named(name, by=self.user)
 
 
 class EquipmentForm(QuestioningForm, ServiceForm):
-    user: User
-
     def full_clean(self) -> None:
         # Cleaning the maker creates its organisation, so the questions on it come first.
         typed, present = self.data.get("maker", ""), getattr(self.instance, "maker", None)
-        self._about_maker = list(questions.about_maker(typed, self.user, present))
+        self._about_maker = list(questions.about_maker(typed, self.actor, present))
         super().full_clean()
 
     def questions(self) -> Iterator[questions.Question]:
         yield from self._about_maker
-        yield from questions.about_new(self.instance, self.user)
+        yield from questions.about_new(self.instance, self.actor)
 
 
 class EquipmentAdmin(FleetAdmin[M]):
     """For types and units, whose twins are questioned."""
 
     form = EquipmentForm
-
-    def get_form(
-        self, request: HttpRequest, obj: M | None = None, change: bool = False, **kwargs: Any
-    ) -> Any:
-        form = super().get_form(request, obj, change, **kwargs)
-        return type(form.__name__, (form,), {"user": actor(request)})
 
     def get_fields(self, request: HttpRequest, obj: M | None = None) -> list[Any]:
         fields = super().get_fields(request, obj)

@@ -37,6 +37,7 @@ def actor(request: HttpRequest) -> User:
 class ServiceForm(forms.ModelForm[Any]):
     """Asks why, and shows a service's refusal beside the field that it concerns."""
 
+    actor: User
     refusal: ValidationError | None = None
 
     change_reason = forms.CharField(
@@ -111,11 +112,7 @@ class ServiceInline(Scoped[M], admin.TabularInline[M, Any]):
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return obj is None or self.may_edit(actor(request), obj)
 
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return obj is None or self.may_edit(actor(request), obj)
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return obj is None or self.may_edit(actor(request), obj)
+    has_change_permission = has_delete_permission = has_add_permission
 
 
 class ServiceAdmin(Scoped[M], admin.ModelAdmin[M]):
@@ -187,7 +184,8 @@ class ServiceAdmin(Scoped[M], admin.ModelAdmin[M]):
         self, request: HttpRequest, obj: M | None = None, change: bool = False, **kwargs: Any
     ) -> type[forms.ModelForm[M]]:
         form = super().get_form(request, obj, change, **kwargs)
-        return type(form.__name__, (form,), {"refusal": getattr(request, "refusal", None)})
+        of_request = {"actor": actor(request), "refusal": getattr(request, "refusal", None)}
+        return type(form.__name__, (form,), of_request)
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         sent = request.POST
@@ -307,13 +305,18 @@ class ServiceAdmin(Scoped[M], admin.ModelAdmin[M]):
     # Bulk actions
 
     def for_each(
-        self, request: HttpRequest, rows: Iterable[M], done: str, service: Callable[[M], object]
+        self,
+        request: HttpRequest,
+        rows: Iterable[M],
+        done: str,
+        service: Callable[..., object],
+        **answers: Any,
     ) -> None:
-        """Apply a service to each row, and report the refusals one by one."""
+        """Call a service for each row, as the user and with `answers`, and report each refusal."""
         count = 0
         for row in rows:
             try:
-                service(row)
+                service(row, by=actor(request), **answers)
                 count += 1
             except (ValidationError, PermissionDenied) as refusal:
                 causes = getattr(refusal, "messages", refusal.args)

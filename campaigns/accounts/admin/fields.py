@@ -25,15 +25,13 @@ class SuggestingInput(forms.TextInput):
         return format_html('{}<datalist id="{}">{}</datalist>', field, list_id, options)
 
 
-def known_names(user: User) -> SuggestingInput:
-    return SuggestingInput(Organisation.objects.visible_to(user).values_list("name", flat=True))
-
-
 class OrganisationField(forms.CharField):
     """Suggests the organisations that a user knows. Any other takes its exact name."""
 
     def __init__(self, user: User, **kwargs: Any) -> None:
-        super().__init__(widget=known_names(user), max_length=200, **kwargs)
+        known = Organisation.objects.visible_to(user).values_list("name", flat=True)
+        super().__init__(widget=SuggestingInput(known), max_length=200, **kwargs)
+        self.user = user
 
     def prepare_value(self, value: Any) -> Any:
         return Organisation.objects.get(pk=value).name if isinstance(value, int) else value

@@ -1,6 +1,5 @@
 """Organisations, members, invitations and tokens."""
 
-from functools import partial
 from typing import Any
 
 from django import forms
@@ -96,8 +95,7 @@ class OrganisationAdmin(ServiceAdmin[Organisation]):
                 "independent are revoked. This cannot be undone."
             )
             return self.form_page(request, form, "Merge", rows=rows, help=warning)
-        merge = partial(merging.merge, by=actor(request), **form.cleaned_data)
-        self.for_each(request, rows, "Merged", merge)
+        self.for_each(request, rows, "Merged", merging.merge, **form.cleaned_data)
         return None
 
 
@@ -139,8 +137,8 @@ class UserAdmin(ServiceAdmin[User]):
 
     @admin.action(description="Make a link to reset the password")
     def make_password_links(self, request: HttpRequest, users: QuerySet[User]) -> None:
-        def show(user: User) -> None:
-            link = passwords.reset_link(user, by=actor(request))
+        def show(user: User, by: User) -> None:
+            link = passwords.reset_link(user, by=by)
             _show_link(request, user, link, passwords.mail_link(user, link))
 
         self.for_each(request, users, "Made a link for", show)
@@ -202,4 +200,4 @@ class TokenAdmin(ServiceAdmin[Token]):
 
     @admin.action(description="Revoke")
     def revoke(self, request: HttpRequest, rows: QuerySet[Token]) -> None:
-        self.for_each(request, rows, "Revoked", lambda t: tokens.revoke_token(t, by=actor(request)))
+        self.for_each(request, rows, "Revoked", tokens.revoke_token)

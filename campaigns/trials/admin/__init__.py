@@ -1,3 +1,3 @@
 """Campaigns in the admin panel."""
 
-from campaigns.trials.admin import alarms, campaigns, inputs, read_only  # noqa: F401
+from campaigns.trials.admin import campaigns, inputs, read_only  # noqa: F401

@@ -240,15 +240,10 @@ class CampaignAdmin(ServiceAdmin[Campaign]):
         form.fields = {"organisation": OrganisationField(user, label="Organisation")} | form.fields
         if not form.is_valid():
             return self.form_page(request, form, "Add a participant", rows=rows)
-        self.for_each(
-            request,
-            rows,
-            "Added a participant to",
-            lambda row: participants.add_participant(row, **form.cleaned_data, by=user),
-        )
+        done = "Added a participant to"
+        self.for_each(request, rows, done, participants.add_participant, **form.cleaned_data)
         return None
 
     @admin.action(description="Analyse again")
     def reanalyse(self, request: HttpRequest, rows: QuerySet[Campaign]) -> None:
-        user = actor(request)
-        self.for_each(request, rows, "Queued", lambda row: campaigns.reanalyse(row, by=user))
+        self.for_each(request, rows, "Queued", campaigns.reanalyse)

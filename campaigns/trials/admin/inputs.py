@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.template.defaultfilters import filesizeformat
 
-from campaigns.accounts.admin.base import Seen, ServiceAdmin, ServiceForm, action_form, actor
+from campaigns.accounts.admin.base import Seen, ServiceAdmin, ServiceForm, action_form
 from campaigns.accounts.admin.importing import Imported, ImportingAdmin
 from campaigns.accounts.models import User
 from campaigns.analysis.wording import count_text
@@ -51,27 +51,22 @@ class UploadAdmin(ServiceAdmin[Upload]):
 
     @admin.action(description="Withdraw")
     def withdraw(self, request: HttpRequest, rows: QuerySet[Upload]) -> HttpResponse | None:
-        user, form = actor(request), action_form(request, ReasonForm)
+        form = action_form(request, ReasonForm)
         if not form.is_valid():
             note = "These files are kept, but left out of every later result."
             return self.form_page(request, form, "Withdraw uploads", rows=rows, help=note)
-        reason = form.cleaned_data["reason"]
-        self.for_each(
-            request, rows, "Withdrew", lambda u: uploads.withdraw_upload(u, by=user, reason=reason)
-        )
+        self.for_each(request, rows, "Withdrew", uploads.withdraw_upload, **form.cleaned_data)
         return None
 
     @admin.action(description="Reinstate those withdrawn")
     def reinstate(self, request: HttpRequest, rows: QuerySet[Upload]) -> None:
-        user, withdrawn = actor(request), rows.exclude(withdrawn_at=None)
-        self.for_each(
-            request, withdrawn, "Reinstated", lambda u: uploads.reinstate_upload(u, by=user)
-        )
+        withdrawn = rows.exclude(withdrawn_at=None)
+        self.for_each(request, withdrawn, "Reinstated", uploads.reinstate_upload)
 
     @admin.action(description="Retry those that failed")
     def retry(self, request: HttpRequest, rows: QuerySet[Upload]) -> None:
-        user, failed = actor(request), rows.filter(state=Upload.State.FAILED, withdrawn_at=None)
-        self.for_each(request, failed, "Queued", lambda u: uploads.retry_upload(u, by=user))
+        failed = rows.filter(state=Upload.State.FAILED, withdrawn_at=None)
+        self.for_each(request, failed, "Queued", uploads.retry_upload)
 
 
 class WordsField(forms.CharField):

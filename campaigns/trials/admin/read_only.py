@@ -1,19 +1,21 @@
-"""What nobody can edit: runs and the audit trail."""
+"""What the server writes and nobody edits: runs, the audit trail and alarms."""
 
 from operator import itemgetter
 from typing import Any
 
+from django import forms
 from django.apps import apps
 from django.contrib import admin
 from django.db.models import OuterRef, QuerySet, Subquery
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.utils.text import capfirst
 
-from campaigns.accounts.admin.base import Seen, ServiceAdmin
+from campaigns.accounts.admin.base import Seen, ServiceAdmin, action_form
 from campaigns.accounts.models import AuditEntry, User
 from campaigns.trials import history
-from campaigns.trials.models import Campaign, Run
+from campaigns.trials.models import Alarm, Campaign, Run
+from campaigns.trials.services import alarms
 
 
 @admin.register(Run)
@@ -73,3 +75,46 @@ class AuditAdmin(ServiceAdmin[AuditEntry]):
     def changes(self, row: Any) -> str:
         context = {"entries": [row], "entry": row, "reader": row.reader}
         return render_to_string("admin/moorline/entry.html", context)
+
+
+class NoteForm(forms.Form):
+    note = forms.CharField(
+        max_length=500, required=False, widget=forms.TextInput({"class": "vTextField"})
+    )
+
+
+@admin.register(Alarm)
+class AlarmAdmin(ServiceAdmin[Alarm]):
+    """The server raises and clears them, so nobody adds, edits or deletes one."""
+
+    list_display = ["__str__", "campaign", "raised_at", "cleared_at", "acknowledged_by"]
+    list_filter = ["code", "cleared_at", ("campaign", Seen)]
+    list_select_related = ["campaign"]
+    search_fields = ["message", "campaign__name"]
+    fields = [
+        *["campaign", "code", "message", "since", "until", "raised_at", "cleared_at"],
+        *["acknowledged_at", "acknowledged_by", "note_as_shown", "recorded"],
+    ]
+    actions = ["acknowledge", "record"]
+    view_on_site = False
+
+    @admin.display(description="note")
+    def note_as_shown(self, row: Alarm) -> str:
+        return row.shown_note
+
+    @admin.display(description="recorded as an event", boolean=True)
+    def recorded(self, row: Alarm) -> bool:
+        return row.shown_event is not None
+
+    @admin.action(description="Acknowledge")
+    def acknowledge(self, request: HttpRequest, rows: QuerySet[Alarm]) -> HttpResponse | None:
+        form = action_form(request, NoteForm)
+        if not form.is_valid():
+            hint = "An alarm stays open until its fault ends."
+            return self.form_page(request, form, "Acknowledge alarms", rows=rows, help=hint)
+        self.for_each(request, rows, "Acknowledged", alarms.acknowledge, **form.cleaned_data)
+        return None
+
+    @admin.action(description="Record as events")
+    def record(self, request: HttpRequest, rows: QuerySet[Alarm]) -> None:
+        self.for_each(request, rows, "Recorded", alarms.record_as_event)
