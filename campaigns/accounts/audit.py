@@ -4,7 +4,7 @@ Services raise `ValidationError` for bad input and `PermissionDenied` for what a
 """
 
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any, TypedDict, TypeVar, Unpack
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import models, transaction
@@ -17,6 +17,13 @@ M = TypeVar("M", bound=models.Model)
 Values = dict[str, Any]
 
 _UNRECORDED = {"id", "password", "digest", "last_login"}
+
+
+class Audience(TypedDict, total=False):
+    """Who sees an audit row: the campaign's participants, or else the organisation's members."""
+
+    campaign_id: int | None
+    organisation_id: int | None
 
 
 def require(allowed: bool, message: str) -> None:
@@ -33,18 +40,16 @@ def record(
     reason: str = "",
     before: Values | None = None,
     after: Values | None = None,
-    organisation_id: int | None = None,
-    campaign_id: int | None = None,
-) -> AuditEntry:
+    **audience: Unpack[Audience],
+) -> None:
     """Write one audit row. `by` is None for the command line and for the server itself."""
     record_submission()
-    return AuditEntry.objects.create(
+    AuditEntry.objects.create(
         **_who_did_what(action, subject, by),
         reason=reason,
         before=before or {},
         after=after or {},
-        organisation_id=organisation_id,
-        campaign_id=campaign_id,
+        **audience,
     )
 
 
@@ -105,8 +110,7 @@ def save(
     by: User | None,
     reason: str = "",
     action: str = "",
-    organisation_id: int | None = None,
-    campaign_id: int | None = None,
+    **audience: Unpack[Audience],
 ) -> bool:
     """Validate and save a new or changed row. Says whether anything changed."""
     instance.full_clean()
@@ -122,31 +126,17 @@ def save(
             reason=reason,
             before={name: value for name, value in before.items() if name in changed},
             after={name: value for name, value in after.items() if name in changed},
-            organisation_id=organisation_id,
-            campaign_id=campaign_id,
+            **audience,
         )
     return bool(changed)
 
 
 @transaction.atomic
 def delete(
-    instance: models.Model,
-    *,
-    by: User | None,
-    reason: str = "",
-    organisation_id: int | None = None,
-    campaign_id: int | None = None,
+    instance: models.Model, *, by: User | None, reason: str = "", **audience: Unpack[Audience]
 ) -> None:
     """Delete a row that nothing depends on, keeping its values in the trail."""
-    record(
-        "deleted",
-        instance,
-        by=by,
-        reason=reason,
-        before=snapshot(instance),
-        organisation_id=organisation_id,
-        campaign_id=campaign_id,
-    )
+    record("deleted", instance, by=by, reason=reason, before=snapshot(instance), **audience)
     try:
         instance.delete()
     except (models.ProtectedError, models.RestrictedError):

@@ -6,7 +6,7 @@ from datetime import timedelta
 from celery import shared_task
 
 from campaigns.jobs.attempt import Attempt
-from campaigns.jobs.kinds import BACKGROUND, CHORES, KINDS, VERDICTS, Kind, PeriodicTask, task_name
+from campaigns.jobs.kinds import CHORES, KINDS, VERDICTS, Kind, PeriodicTask, task_name
 from campaigns.jobs.models import Job
 from campaigns.jobs.worker import run_job
 
@@ -19,18 +19,16 @@ def job_kind(
     label: str,
     time_limit: timedelta = timedelta(minutes=30),
     on_failure: Callable[[Job], None] | None = None,
-    background: bool = False,
     queue: str = VERDICTS,
 ) -> Callable[[Work], Work]:
     """Make a function the work of a kind of job, and a Celery task that takes a job's id.
 
     `on_failure` runs in the transaction that marks a job as failed for good. Work on which
-    no verdict waits goes to the `background`, and may then run beside its campaign's analysis.
+    no verdict waits goes to another `queue`, and may then run beside its campaign's analysis.
     """
 
     def register(work: Work) -> Work:
-        own = BACKGROUND if background else queue
-        KINDS[name] = Kind(name, label, work, time_limit, on_failure, own)
+        KINDS[name] = Kind(name, label, work, time_limit, on_failure, queue)
         shared_task(name=task_name(name))(run_job)
         return work
 

@@ -12,6 +12,8 @@ from campaigns.trials import notice_mail, permissions
 from campaigns.trials.models import Campaign, Notice
 from campaigns.trials.summary import Summary
 
+_SUBJECT_FIELDS = {Campaign: "campaign", DeviceType: "device_type", Organisation: "organisation"}
+
 
 def members(campaign: Campaign) -> QuerySet[User]:
     """The active users of every participant."""
@@ -41,18 +43,8 @@ def notify(
 
     News of something that the users cannot see has their organisation as its subject.
     """
-    notices = [
-        Notice(
-            user=user,
-            campaign=subject if isinstance(subject, Campaign) else None,
-            device_type=subject if isinstance(subject, DeviceType) else None,
-            organisation=subject if isinstance(subject, Organisation) else None,
-            kind=kind,
-            text=text,
-            path=path,
-        )
-        for user in users
-    ]
+    about = {_SUBJECT_FIELDS[type(subject)]: subject}
+    notices = [Notice(user=user, kind=kind, text=text, path=path, **about) for user in users]
     notice_mail.schedule(notices)
     Notice.objects.bulk_create(notices)
     if any(notice.email_due for notice in notices):

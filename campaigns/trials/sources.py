@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -66,7 +65,7 @@ def keeping(file: Original | None, about: Campaign | Reference, *, by: User) -> 
     if file is None:
         yield
         return
-    audience: dict[str, Any]
+    audience: audit.Audience
     if isinstance(about, Campaign):
         require(permissions.may_edit, by, about)
         row, audience = SourceFile(campaign=about), {"campaign_id": about.pk}

@@ -16,9 +16,7 @@ from campaigns.trials.blind import RECORD
 from campaigns.trials.models import Side
 from campaigns.trials.models.alarm import label_of
 from campaigns.trials.stored import Stored
-from kpis.criteria import Stage
-
-_STAGES: tuple[Stage, ...] = ("stage2", "stage3")
+from kpis.criteria import STAGES, Stage, worst
 
 
 class Slope(Frozen):
@@ -119,7 +117,7 @@ def summarise(
         last_reference=last["reference"],
         stopped=tuple(a.subject or Side.DEVICE.value for a in alarms if a.code == "silent"),
         heights=len(judged),
-        heights_passing={s: sum(v.of(s) == "pass" for v in verdicts) for s in _STAGES},
+        heights_passing={s: sum(v.of(s) == "pass" for v in verdicts) for s in STAGES},
         coverage_complete=bool(judged) and all(_is_covered(h) for h in judged),
         coverage_days_low=low,
         coverage_days_high=high,
@@ -155,12 +153,7 @@ def _worst_slope(heights: list[HeightResult]) -> Slope | None:
 
 
 def _worst(verdicts: list[Verdicts]) -> Verdicts:
-    order = ("fail", "incomplete", "pass")
-    worst = {
-        stage: min((v.of(stage) for v in verdicts), key=order.index, default="incomplete")
-        for stage in _STAGES
-    }
-    return Verdicts.model_validate(worst)
+    return Verdicts.model_validate({s: worst(v.of(s) for v in verdicts) for s in STAGES})
 
 
 def _is_covered(height: HeightResult) -> bool:
@@ -185,7 +178,7 @@ def _allowance(heights: list[HeightResult]) -> dict[Stage, float]:
     """The least that any height can afford, this month or over the trial."""
     allowances = [h.availability.allowance or {} for h in heights if h.availability]
     least = {}
-    for stage in _STAGES:
+    for stage in STAGES:
         found = (allowance[stage] for allowance in allowances if stage in allowance)
         hours = [h for one in found for h in (one.month_h, one.trial_h) if h is not None]
         if hours:

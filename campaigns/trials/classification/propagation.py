@@ -1,14 +1,45 @@
-"""Keeping the campaigns that use a classification in step with it."""
+"""Putting a classification into campaigns, and keeping them in step with it.
+
+It enters a campaign as a copy in its settings, which every run then carries.
+"""
 
 from typing import Any
 
 from django.urls import reverse
 
+from campaigns.accounts.models import User
 from campaigns.trials import notices, revisions
 from campaigns.trials.classification import queries
-from campaigns.trials.classification.as_settings import apply_classification, reason_unusable
 from campaigns.trials.classification.models import Classification
 from campaigns.trials.models import Campaign, Notice, Role, Run
+from campaigns.trials.services.campaigns import update_settings
+from campaigns.trials.settings import own_settings
+
+_OTHER_FORMS = ("classification_pct", "classes", "classification_source", "same_time_and_place")
+
+
+def reason_unusable(campaign: Campaign, classification: Classification) -> str:
+    """Why the campaign cannot use it; empty if it can."""
+    if queries.calibrated_type(campaign) != classification.device_type:
+        what = "buoy" if campaign.is_deployment else "reference"
+        return f"This campaign's {what} is not of the classified type."
+    if classification.simulated and not campaign.simulated:
+        return "A classification from simulated trials is only for simulated campaigns."
+    if not Classification.objects.open_to(campaign).filter(pk=classification.pk).exists():
+        return "It rests on a trial that is blind, or that another owner has not released."
+    return ""
+
+
+def apply_classification(
+    campaign: Campaign, classification: Classification | None, *, by: User | None, reason: str
+) -> None:
+    document = own_settings(campaign).model_dump()
+    reference = document["uncertainty"]["reference"]
+    reference["classification"] = classification and classification.as_settings()
+    if classification is not None:
+        for key in _OTHER_FORMS:
+            del reference[key]
+    update_settings(campaign, document, by=by, reason=reason)
 
 
 def follow_issue(new: Classification) -> None:

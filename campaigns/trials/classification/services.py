@@ -10,11 +10,9 @@ from campaigns.accounts.models import User
 from campaigns.analysis.settings.conditions import SensitivitySettings
 from campaigns.fleet.models import DeviceType
 from campaigns.trials import permissions
-from campaigns.trials.classification import queries
-from campaigns.trials.classification.as_settings import apply_classification, reason_unusable
+from campaigns.trials.classification import propagation, queries
 from campaigns.trials.classification.joining import join_runs
 from campaigns.trials.classification.models import Classification, Release
-from campaigns.trials.classification.propagation import follow_issue
 from campaigns.trials.models import Campaign, Run
 from campaigns.trials.services.access import changing
 from campaigns.trials.services.campaigns import update_settings
@@ -84,7 +82,7 @@ def issue(
     row.runs.set(runs)
     for run in runs:
         audit.record("joined", row, by=by, after={"run": run.pk}, campaign_id=run.campaign_id)
-    follow_issue(row)
+    propagation.follow_issue(row)
     return row
 
 
@@ -114,9 +112,10 @@ def use(campaign: Campaign, classification: Classification | None, *, by: User |
             rows = Classification.objects
             if by is not None and not rows.visible_to(by).filter(pk=classification.pk).exists():
                 raise ValidationError("Choose a classification that you can see.")
-            if cause := reason_unusable(locked, classification):
+            if cause := propagation.reason_unusable(locked, classification):
                 raise ValidationError(cause)
-        apply_classification(locked, classification, by=by, reason=str(classification or ""))
+        reason = str(classification or "")
+        propagation.apply_classification(locked, classification, by=by, reason=reason)
 
 
 def release(trial: Campaign, released: bool, *, by: User | None) -> None:

@@ -19,7 +19,7 @@ from campaigns.storage import blobs
 from campaigns.trials.exports.models import Origin
 from campaigns.trials.exports.report_details import locate, names_for
 from campaigns.trials.models import Campaign
-from campaigns.trials.services.importing import Names, create_stored, store_case
+from campaigns.trials.services.importing import Importer, Names, store_case
 
 _DECLARED = {"number", "issuer", "signatures"}
 _FAULTS_NAMED = 5
@@ -53,7 +53,7 @@ def import_bundle(
     case = recipe_of(bundle.result.get("software")).case(bundle.case).with_settings(_unpinned)
     stored = store_case(case)
     with attempt.commit() if attempt else transaction.atomic():
-        campaign = create_stored(stored, owner=owner, by=by, names=names)
+        campaign = Importer(owner, by).create(stored, names)
         locate(campaign, bundle.details.site, by=by)
         origin = Origin(
             campaign=campaign,

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from campaigns.analysis.result.trial import Result
 from campaigns.jobs.attempt import Attempt
+from campaigns.jobs.kinds import BACKGROUND
 from campaigns.jobs.registry import job_kind, periodic
 from campaigns.presentation.blocks import Banner
 from campaigns.presentation.subject import Subject
@@ -27,11 +28,11 @@ from campaigns.trials.signals import checks_wanted
 periodic(every=timedelta(minutes=1))(monthly.queue_due)
 periodic(every=timedelta(hours=6))(series_files.remove_expired)
 job_kind(
-    import_job.IMPORT, label="Import a bundle", on_failure=import_job.discard, background=True
+    import_job.IMPORT, label="Import a bundle", on_failure=import_job.discard, queue=BACKGROUND
 )(import_job.work)
 
 
-@job_kind(EXPORT, label="Make an export", background=True)
+@job_kind(EXPORT, label="Make an export", queue=BACKGROUND)
 def make_export(attempt: Attempt) -> None:
     export = Export.objects.select_related("run").get(pk=attempt.job.subject)
     is_series = export.kind in PACKED_KINDS
@@ -43,7 +44,7 @@ def make_export(attempt: Attempt) -> None:
         Export.objects.filter(pk=export.pk).update(made_at=timezone.now(), **stored)
 
 
-@job_kind(monthly.MONTHLY_REPORT, label="Issue a monthly report", background=True)
+@job_kind(monthly.MONTHLY_REPORT, label="Issue a monthly report", queue=BACKGROUND)
 def issue_monthly_report(attempt: Attempt) -> None:
     """From the newest run, and with no earlier stage, since all who take part may read it."""
     from campaigns.reports.monthly import month_report

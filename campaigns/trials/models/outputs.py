@@ -109,14 +109,14 @@ class Run(AppendOnly):
 
     @cached_property
     def result(self) -> Result:
-        return self._unpacked.result()
+        return self._unpacked.result
 
     @cached_property
     def roadmap_result(self) -> Result:
         """The KPIs under `roadmap-2018`, whatever profile the trial shows."""
         if not self._unpacked.texts.roadmap_document:
             return self.result
-        return self._unpacked.roadmap_result()
+        return self._unpacked.roadmap_result
 
     @cached_property
     def trial_settings(self) -> TrialSettings:

@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 from django.db import models
+from django.utils.functional import cached_property
 
 from campaigns.accounts.append_only import AppendOnly, AppendOnlyQuerySet
 from campaigns.analysis.result.trial import Result
@@ -46,17 +47,14 @@ class Unpacked:
 
     def __init__(self, texts: packing.Texts) -> None:
         self.texts = texts
-        self._result: Result | None = None
-        self._roadmap_result: Result | None = None
 
+    @cached_property
     def result(self) -> Result:
-        self._result = self._result or Result.model_validate_json(self.texts.document)
-        return self._result
+        return Result.model_validate_json(self.texts.document)
 
+    @cached_property
     def roadmap_result(self) -> Result:
-        text = self.texts.roadmap_document
-        self._roadmap_result = self._roadmap_result or Result.model_validate_json(text)
-        return self._roadmap_result
+        return Result.model_validate_json(self.texts.roadmap_document)
 
 
 @lru_cache(maxsize=_RUNS_IN_MEMORY)

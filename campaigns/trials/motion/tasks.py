@@ -17,6 +17,7 @@ from campaigns.analysis.settings.sides import Side as SideSettings
 from campaigns.analysis.version import VERSION
 from campaigns.errors import InputError
 from campaigns.jobs.attempt import Attempt
+from campaigns.jobs.kinds import BACKGROUND
 from campaigns.jobs.models import Job
 from campaigns.jobs.registry import job_kind
 from campaigns.readers.files.originals import Original
@@ -42,7 +43,7 @@ def _mark_failed(job: Job) -> None:
     label="Compensate motion",
     time_limit=timedelta(hours=6),
     on_failure=_mark_failed,
-    background=True,
+    queue=BACKGROUND,
 )
 def run_compensation(attempt: Attempt) -> None:
     row = Compensation.objects.select_related("campaign").get(pk=attempt.job.subject)

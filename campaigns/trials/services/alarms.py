@@ -8,8 +8,8 @@ from django.utils.text import Truncator
 
 from campaigns.accounts import audit
 from campaigns.accounts.models import User
+from campaigns.analysis.grid import slot_of, time_of
 from campaigns.trials import permissions
-from campaigns.trials.blind import RECORD
 from campaigns.trials.models import Alarm, Campaign, Event, Side
 from campaigns.trials.services import events
 from campaigns.trials.services.access import changing
@@ -68,7 +68,7 @@ def _acknowledge(locked: Campaign, row: Alarm, note: str, by: User) -> bool:
 
 
 def _event(locked: Campaign, row: Alarm, kind: Event.Kind) -> Event:
-    start, end = row.since, row.until or _start_of_record(_now(locked))
+    start, end = row.since, row.until or _start_of_present_record(locked)
     event = Event(campaign=locked, kind=kind, reason=Truncator(f"Alarm: {row.message}").chars(500))
     if kind == Event.Kind.EXCLUDED:
         event.side, event.columns = Side.DEVICE, ["direction"]
@@ -82,9 +82,5 @@ def _event(locked: Campaign, row: Alarm, kind: Event.Kind) -> Event:
     return event
 
 
-def _now(locked: Campaign) -> datetime:
-    return Summary.model_validate(locked.summaries["full"]).now
-
-
-def _start_of_record(moment: datetime) -> datetime:
-    return moment - (moment - moment.replace(minute=0, second=0, microsecond=0)) % RECORD
+def _start_of_present_record(locked: Campaign) -> datetime:
+    return time_of(slot_of(Summary.model_validate(locked.summaries["full"]).now))

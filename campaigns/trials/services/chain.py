@@ -104,7 +104,7 @@ def set_uncertainty(
         update_settings(locked, new, by=by, reason=reason)
 
 
-def remove_bin_table(campaign: Campaign, *, by: User | None, reason: str = "") -> None:
+def remove_bin_table(campaign: Campaign, *, by: User | None) -> None:
     """Make room for files. Earlier runs keep the table, and later stages lose its figures."""
     with changing(campaign, permissions.may_edit, by) as locked:
         own = settings.own_settings(locked)
@@ -112,7 +112,7 @@ def remove_bin_table(campaign: Campaign, *, by: User | None, reason: str = "") -
             raise ValidationError("This trial has no bin table.")
         uncited = own.uncertainty.model_copy(update={"source": ""})
         without = own.model_copy(update={"bins": (), "uncertainty": uncited})
-        update_settings(locked, without, by=by, reason=reason)
+        update_settings(locked, without, by=by)
 
 
 def grant(trial: Campaign, organisation: Organisation, *, by: User | None) -> Grant:

@@ -79,15 +79,9 @@ def import_case(
     Raises InputError, and creates nothing, if a file cannot be read.
     """
     audit.require(by is None or by.acts_for(owner.pk), "Choose one of your own organisations.")
-    return create_stored(store_case(case), owner=owner, by=by, names=names or Names())
-
-
-@transaction.atomic
-def create_stored(
-    stored: StoredCase, *, owner: Organisation, by: User | None, names: Names
-) -> Campaign:
-    """The quick half of `import_case`, after `store_case` has read and kept the files."""
-    return _Importer(owner, by).create(stored, names)
+    stored = store_case(case)
+    with transaction.atomic():
+        return Importer(owner, by).create(stored, names or Names())
 
 
 def create_with_settings(
@@ -167,7 +161,9 @@ def _own_serials(stage: StoredCase) -> list[str]:
 
 
 @dataclass(frozen=True)
-class _Importer:
+class Importer:
+    """The quick half of an import, after `store_case`. Use it inside a transaction."""
+
     owner: Organisation
     by: User | None
 
@@ -186,7 +182,8 @@ class _Importer:
             facts = {"site": site, "kind": (full.reference and full.reference.kind) or ""}
             name = names.reference or f"Reference of {title}"[:200]
             reference = self._kept(Reference, facts, name=name)
-        unit = self._unit(names, next(iter(_own_serials(stage)), title)[:100])
+        serial = names.unit or next(iter(_own_serials(stage)), title)[:100]
+        unit = self._kept(Unit, device_type=self._type(names), serial=serial)
         if earlier and not reference:
             # The file says that stage one calibrated this very buoy.
             campaigns.update_campaign(earlier, unit=unit, by=self.by)
@@ -235,9 +232,6 @@ class _Importer:
         if isinstance(handed, HandedDown):
             row.imported_calibration = handed.model_dump(mode="json")
         units.save_period(row, by=self.by)
-
-    def _unit(self, names: Names, serial: str) -> Unit:
-        return self._kept(Unit, device_type=self._type(names), serial=names.unit or serial)
 
     def _type(self, names: Names) -> DeviceType:
         """The owner's type of that name, or one whose dossier it was given, or else a new one."""

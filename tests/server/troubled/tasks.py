@@ -8,11 +8,12 @@ from pathlib import Path
 from django.db.models.signals import post_save
 from django.dispatch import receiver
 
+from campaigns.jobs.kinds import BACKGROUND
 from campaigns.jobs.registry import job_kind
 from campaigns.trials.models import Upload
 
 
-@job_kind("long", label="Take long", background=True)
+@job_kind("long", label="Take long", queue=BACKGROUND)
 def take_long(attempt):
     while Path("hold").exists():
         time.sleep(0.05)
