@@ -3,6 +3,7 @@
 import json
 import re
 from datetime import UTC, datetime
+from unittest.mock import patch
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -11,7 +12,9 @@ from django.test.utils import CaptureQueriesContext
 
 from campaigns.accounts import invitations
 from campaigns.accounts.models import AuditEntry, Invitation, User
+from campaigns.errors import InputError
 from campaigns.fleet.models import DeviceType, LidarFit, Reference, Site, Unit
+from campaigns.jobs.models import Job
 from campaigns.trials.models import Campaign, Event, Run, Upload, Waiver
 from tests.admin.forms import act, address, submit
 from tests.cast import wind_csv
@@ -199,6 +202,17 @@ def test_uploads_are_withdrawn_and_reinstated_in_bulk(office, cast):
     assert not Upload.objects.standing().exists()
     act(office, Upload, "reinstate", rows[:1])
     assert list(Upload.objects.standing()) == rows[:1]
+
+
+def test_a_retried_analysis_is_made_again(client, cast, run_jobs):
+    cast.upload("device", wind_csv())
+    with patch("campaigns.trials.pipeline.kpis.assess_kpis", side_effect=InputError("planted")):
+        run_jobs()
+    client.force_login(cast.operator)
+    act(client, Job, "retry_failed", [Job.objects.get(state="failed", error="planted")])
+    run_jobs()
+    cast.trial.refresh_from_db()
+    assert (cast.trial.analysis_error, cast.trial.runs.count()) == ("", 1)
 
 
 def test_a_participant_is_added_to_many_campaigns(office, cast):

@@ -1,4 +1,4 @@
-"""What the server writes and nobody edits: runs, the audit trail and alarms."""
+"""What the server writes and nobody edits: runs, the audit trail, alarms and jobs."""
 
 from operator import itemgetter
 from typing import Any
@@ -13,9 +13,11 @@ from django.utils.text import capfirst
 
 from campaigns.accounts.admin.base import Seen, ServiceAdmin, action_form
 from campaigns.accounts.models import AuditEntry, User
+from campaigns.jobs.models import Job
 from campaigns.trials import history
 from campaigns.trials.models import Alarm, Campaign, Run
 from campaigns.trials.services import alarms
+from campaigns.trials.services.jobs import retry_job
 
 
 @admin.register(Run)
@@ -118,3 +120,34 @@ class AlarmAdmin(ServiceAdmin[Alarm]):
     @admin.action(description="Record as events")
     def record(self, request: HttpRequest, rows: QuerySet[Alarm]) -> None:
         self.for_each(request, rows, "Recorded", alarms.record_as_event)
+
+
+@admin.register(Job)
+class JobAdmin(ServiceAdmin[Job]):
+    """For the operator alone. Registered here, since a retry concerns the job's campaign too."""
+
+    list_display = [
+        "id",
+        "label",
+        "lane",
+        "state",
+        "failures",
+        "created_at",
+        "finished_at",
+        "error",
+    ]
+    list_filter = ["state", "kind"]
+    search_fields = ["=lane", "error"]
+    actions = ["retry_failed"]
+
+    def visible(self, user: User) -> QuerySet[Job]:
+        return Job.objects.all() if user.is_superuser else Job.objects.none()
+
+    def has_view_permission(self, request: HttpRequest, obj: Job | None = None) -> bool:
+        return request.user.is_superuser
+
+    has_module_permission = has_view_permission
+
+    @admin.action(description="Retry the selected jobs that failed", permissions=["view"])
+    def retry_failed(self, request: HttpRequest, rows: QuerySet[Job]) -> None:
+        self.for_each(request, rows.filter(state=Job.State.FAILED), "Queued", retry_job)

@@ -21,12 +21,13 @@ def retry_job(job: Job, *, by: User) -> Job:
         upload = Upload.objects.get(pk=job.subject)
         uploads.retry_upload(upload, by=by)
         return upload.job or job
-    if not job.lane.isdecimal():
+    campaign = Campaign.objects.filter(pk=job.lane).first() if job.lane.isdecimal() else None
+    if campaign is None:
         audit.require(by.is_superuser, "Only the server's operator may retry this job.")
         with transaction.atomic():
             audit.record("retried", job, by=by)
             return queue.retry(job)
-    with changing(Campaign.objects.get(pk=job.lane), permissions.may_upload, by) as locked:
+    with changing(campaign, permissions.may_upload, by) as locked:
         audit.record("retried", job, by=by, campaign_id=locked.pk)
         if job.kind in (revisions.KPI, revisions.UNCERTAINTY):
             locked.failed_revision = None
