@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
@@ -12,7 +13,7 @@ from campaigns.analysis.plotted import daily_availability
 from campaigns.analysis.result.availability import Availability, Month
 from campaigns.analysis.result.trial import HeightResult, Result
 from campaigns.analysis.wording import STAGE_LABELS
-from campaigns.presentation.blocks import Block, Cell, Column, Facts, Section, Table, number
+from campaigns.presentation.blocks import Block, Cell, Column, Facts, Row, Section, Table, number
 from campaigns.presentation.gaps import outages_text
 from campaigns.presentation.limits import by_height, with_limits
 from campaigns.presentation.marks import HEIGHT, KEY, checks_of, height_columns, judged, marked
@@ -26,6 +27,9 @@ EXPLANATION = (
     "height or more stands beside it. Data availability is the share with a valid speed at the "
     "height in question. Maintenance and outages count as unavailable."
 )
+_POSSIBLE = Column("Possible records", "", 0)
+_DATA = Column("Data", "%", 1)
+_COMPARED = Column("Left for comparison", "%", 1)
 _SHARE = Axis("Availability", "%")
 MONTH_RULES = {
     "30-day": "A month is 30 days from the start. The last 30 days replace a short last month.",
@@ -120,9 +124,7 @@ def valid_records_plot(heights_m: Sequence[float], edges: Any, shares: Any) -> P
     return plot
 
 
-def system_cells(
-    subject: Subject, height: HeightResult, figures: Availability | Month
-) -> tuple[Cell, Cell]:
+def _system_cells(subject: Subject, height: HeightResult, figures: Availability | Month) -> Row:
     """System availability with and without empty rows. The one that is judged is marked."""
     if isinstance(figures, Month):
         counted, valid = figures.msa_pct, figures.msa_valid_pct
@@ -130,9 +132,11 @@ def system_cells(
     else:
         counted, valid = figures.osa_pct, figures.osa_valid_pct
         checks = checks_of(height, "overall_system_availability")
-    if (subject.settings.empty_rows or subject.result.criteria.empty_rows) == "unavailable":
-        return counted, marked(valid, checks)
-    return marked(counted, checks), valid
+    by_valid = (subject.settings.empty_rows or subject.result.criteria.empty_rows) == "unavailable"
+    return {
+        Column("System, rows delivered", "%", 1): counted if by_valid else marked(counted, checks),
+        Column("System, with a valid speed", "%", 1): marked(valid, checks) if by_valid else valid,
+    }
 
 
 def reliability(result: Result) -> Facts:
@@ -149,30 +153,36 @@ def reliability(result: Result) -> Facts:
 
 
 def _overall(subject: Subject, heights: Assessed) -> Table:
-    columns = [
-        HEIGHT,
-        Column("Possible records", "", 0),
-        Column("Rows delivered", "", 0),
-        Column("Valid records", "", 0),
-        Column("System, rows delivered", "%", 1),
-        Column("System, with a valid speed", "%", 1),
-        Column("Data", "%", 1),
-        Column("Left for comparison", "%", 1),
-    ]
-    rows = [
-        [
-            height.height_m,
-            found.possible,
-            found.delivered,
-            found.valid,
-            *system_cells(subject, height, found),
-            judged(found.opda_pct, height, "overall_data_availability"),
-            found.compared_pct,
-        ]
+    rows: list[Row] = [
+        {
+            HEIGHT: height.height_m,
+            _POSSIBLE: found.possible,
+            Column("Rows delivered", "", 0): found.delivered,
+            Column("Valid records", "", 0): found.valid,
+            **_system_cells(subject, height, found),
+            _DATA: judged(found.opda_pct, height, "overall_data_availability"),
+            _COMPARED: found.compared_pct,
+        }
         for height, found in heights
     ]
-    width = len(columns) - (heights[0][0].reference_m is None)
-    return Table("Overall availability", columns[:width], [row[:width] for row in rows], KEY)
+    table = Table.of("Overall availability", rows, KEY)
+    return table.without(_COMPARED.heading) if heights[0][0].reference_m is None else table
+
+
+def month_table(subject: Subject, start: datetime) -> Table:
+    """The availability at each height in the month that begins at `start`."""
+    rows: list[Row] = [
+        {
+            HEIGHT: height.height_m,
+            _POSSIBLE: month.possible,
+            **_system_cells(subject, height, month),
+            _DATA: judged(month.mpda_pct, height, "monthly_data_availability", month=start),
+        }
+        for height, found in reversed(assessed(subject.result))
+        for month in found.months
+        if month.start == start
+    ]
+    return Table.of("Availability in the month", rows, KEY)
 
 
 def _allowance(heights: Assessed) -> Table:
@@ -203,17 +213,12 @@ def _system(subject: Subject, heights: Assessed, rule: str) -> Table:
     columns = [
         Column("From", "UTC"),
         Column("To", "UTC"),
-        Column("Possible records", "", 0),
+        _POSSIBLE,
         Column("Rows delivered", "%", 1),
         Column("With a valid speed", "%", 1),
     ]
     rows = [
-        [
-            month.start,
-            month.end,
-            month.possible,
-            *system_cells(subject, height, month),
-        ]
+        [month.start, month.end, month.possible, *_system_cells(subject, height, month).values()]
         for month in found.months
     ]
     return Table("Monthly system availability", columns, rows, f"{KEY} {rule}")

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from typing import Literal, Self, cast
+from typing import Any, Literal, Self, cast
 
 from campaigns.presentation.plot import Panels, Plot
 from kpis.criteria import decimals_near
@@ -70,6 +70,9 @@ class Column:
         return f"{self.title} [{self.unit}]" if self.unit else self.title
 
 
+Row = dict[Column, Cell]
+
+
 @dataclass(frozen=True)
 class RowLink:
     """Where a row's first cell leads on a page. `anchor` lets other pages link to the row."""
@@ -99,6 +102,12 @@ class Table:
     key: str = ""
     links: Sequence[RowLink] = ()
     appendix: bool = False
+
+    @classmethod
+    def of(cls, title: str, rows: Sequence[Row], note: str = "", **fields: Any) -> Self:
+        """From rows that give each figure under its column. With no rows it has no columns."""
+        columns = list(rows[0]) if rows else []
+        return cls(title, columns, [[row[c] for c in columns] for row in rows], note, **fields)
 
     @property
     def anchor(self) -> str:

@@ -9,6 +9,7 @@ from campaigns.analysis.comparison import Comparison
 from campaigns.analysis.conditions.wording import named
 from campaigns.analysis.result.conditions import Conditions, HeightConditions, SeaState
 from campaigns.presentation.blocks import Block, Cell, Column, Section, Table, capital, figures
+from campaigns.presentation.marks import BIN, RECORDS
 from campaigns.presentation.plot import Axis, HeatMap, Panels, Plot
 from campaigns.presentation.records import series_plots, weather_plots
 from campaigns.presentation.site import plan_plot
@@ -61,7 +62,7 @@ def headline(met: Conditions, *, floating: bool = True) -> str:
 
 def _ranges(met: Conditions, *, floating: bool) -> Table:
     titles = ("Lowest", "1st percentile", "Mean", "99th percentile", "Highest")
-    columns = [Column("Variable"), Column("Records", "", 0), *map(Column, titles)]
+    columns = [Column("Variable"), RECORDS, *map(Column, titles)]
     rows: list[list[Cell]] = [
         [
             *(VARIABLES[name].title, r.n),
@@ -78,8 +79,7 @@ def _ranges(met: Conditions, *, floating: bool) -> Table:
 
 def means_by_speed(here: HeightConditions) -> Table:
     variables = (VARIABLES[name] for name in here.means)
-    columns = [Column("Bin", "m/s", 1), Column("Records", "", 0)]
-    columns += [Column(each.label, each.unit, each.digits) for each in variables]
+    columns = [BIN, RECORDS, *(Column(each.label, each.unit, each.digits) for each in variables)]
     rows = list(zip(here.bins_ms, here.n, *here.means.values(), strict=True))
     title = f"Means by wind speed at {here.height_m:g} m"
     note = "Directions are vector means. Veer is the lower direction minus the upper, per metre."

@@ -6,7 +6,7 @@ from campaigns.analysis.comparison import Pairs
 from campaigns.analysis.plotted import compared_directions
 from campaigns.analysis.result.accuracy import Direction
 from campaigns.analysis.result.trial import HeightResult, Result
-from campaigns.presentation.blocks import Block, Column, Section, Table, number, text_of
+from campaigns.presentation.blocks import Block, Column, Row, Section, Table, number, text_of
 from campaigns.presentation.limits import by_height, interval_table, with_limits
 from campaigns.presentation.marks import HEIGHT, KEY, PAIRS, R2, SLOPE, judged
 from campaigns.presentation.plot import MONTH, Axis, Panels, Plot
@@ -70,32 +70,23 @@ def _fits(result: Result) -> list[tuple[HeightResult, Direction]]:
 
 def _regression(result: Result) -> Table:
     elsewhere = any(fit.reference_vane_m != height.height_m for height, fit in _fits(result))
-    columns = [
-        *(HEIGHT, PAIRS, SLOPE, _OFFSET, R2),
-        Column("Intercept", "°", 2),
-        Column("Median offset", "°", 2),
-        Column("Circular mean", "°", 2),
-        Column("Beyond 90°", "%", 2),
-        Column("R² within 90°", "", 4),
-        Column("Reference at", "m"),
+    rows: list[Row] = [
+        {
+            HEIGHT: h.height_m,
+            PAIRS: fit.n,
+            SLOPE: judged(fit.slope, h, "direction_slope"),
+            _OFFSET: judged(fit.offset_deg, h, "direction_offset"),
+            R2: judged(fit.r2, h, "direction_r2"),
+            Column("Intercept", "°", 2): fit.intercept_deg,
+            Column("Median offset", "°", 2): judged(fit.median_deg, h, "direction_median_offset"),
+            Column("Circular mean", "°", 2): fit.circular_mean_deg,
+            Column("Beyond 90°", "%", 2): judged(fit.beyond_90_pct, h, "direction_outliers"),
+            Column("R² within 90°", "", 4): fit.r2_within_90,
+            Column("Reference at", "m"): fit.reference_vane_m if elsewhere else None,
+        }
+        for h, fit in _fits(result)
     ]
-    rows = [
-        [
-            height.height_m,
-            fit.n,
-            judged(fit.slope, height, "direction_slope"),
-            judged(fit.offset_deg, height, "direction_offset"),
-            judged(fit.r2, height, "direction_r2"),
-            fit.intercept_deg,
-            judged(fit.median_deg, height, "direction_median_offset"),
-            fit.circular_mean_deg,
-            judged(fit.beyond_90_pct, height, "direction_outliers"),
-            fit.r2_within_90,
-            fit.reference_vane_m if elsewhere else None,
-        ]
-        for height, fit in _fits(result)
-    ]
-    return Table("Direction regression", columns, rows, KEY, key="fits")
+    return Table.of("Direction regression", rows, KEY, key="fits")
 
 
 def direction_intervals(result: Result) -> Table:

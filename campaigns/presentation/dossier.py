@@ -10,6 +10,7 @@ from campaigns.presentation.blocks import (
     Code,
     Column,
     Judged,
+    Row,
     Table,
     capital,
     figures,
@@ -60,26 +61,20 @@ def count_and_state(requirement: Requirement) -> tuple[str, Judged]:
 
 
 def campaign_list(campaigns: Sequence[Evidence]) -> Table:
-    columns = [
-        _CAMPAIGN,
-        *map(Column, ("Purpose", "Unit", "Site", "Period")),
-        Column("Top height", "m"),
-        Column("Signed"),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            name,
-            ", ".join(PURPOSES[purpose] for purpose in each.purposes) or None,
-            each.unit,
-            each.site,
-            f"{each.start:%Y-%m-%d} to {each.end:%Y-%m-%d}",
-            each.top_height_m,
-            "yes" if each.signed else "no",
-        ]
+    rows: list[Row] = [
+        {
+            _CAMPAIGN: name,
+            Column("Purpose"): ", ".join(PURPOSES[purpose] for purpose in each.purposes) or None,
+            Column("Unit"): each.unit,
+            Column("Site"): each.site,
+            Column("Period"): f"{each.start:%Y-%m-%d} to {each.end:%Y-%m-%d}",
+            Column("Top height", "m"): each.top_height_m,
+            Column("Signed"): "yes" if each.signed else "no",
+        }
         for name, each in _named(campaigns)
     ]
     note = "A declared campaign was entered from a report. Moorline has not seen its data."
-    return Table("Trials and deployments", columns, rows, note)
+    return Table.of("Trials and deployments", rows, note)
 
 
 def worst_kpis(campaigns: Sequence[Evidence]) -> Table:

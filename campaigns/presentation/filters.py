@@ -6,7 +6,7 @@ from datetime import datetime
 from campaigns.analysis.result.trial import HeightResult, Result
 from campaigns.analysis.settings.filters import Quality
 from campaigns.presentation.blocks import Block, Cell, Column, Facts, Section, Table
-from campaigns.presentation.marks import height_columns
+from campaigns.presentation.marks import RECORDS, height_columns
 from campaigns.presentation.subject import Subject, metres
 
 
@@ -73,7 +73,7 @@ def _merged_order(lists: Sequence[Sequence[str]]) -> list[str]:
 
 
 def event_table(subject: Subject, within: tuple[datetime, datetime] | None = None) -> Table:
-    columns = [Column("From", "UTC"), Column("To", "UTC"), Column("Kind"), Column("Records", "", 0)]
+    columns = [Column("From", "UTC"), Column("To", "UTC"), Column("Kind"), RECORDS]
     rows: list[list[Cell]] = []
     for event in sorted(subject.settings.events, key=lambda event: event.start):
         start, end = event.start, event.end

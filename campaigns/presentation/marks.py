@@ -10,6 +10,8 @@ from kpis.catalogue import KPIS
 from kpis.criteria import STAGES, Verdict, verdict_of
 
 HEIGHT = Column("Height", "m", descending=True)
+BIN = Column("Bin", "m/s", 1)
+RECORDS = Column("Records", "", 0)
 PAIRS = Column("Pairs", "", 0)
 SLOPE = Column("Slope", "", 4)
 R2 = Column("R²", "", 4)
@@ -51,11 +53,6 @@ def judged(
     month: datetime | None = None,
 ) -> Cell:
     return marked(value, checks_of(height, kpi, speed_range, month))
-
-
-def yes_no(flag: bool | None) -> Cell:
-    """For a test that is passed with `yes`."""
-    return None if flag is None else Judged("yes" if flag else "no", "pass" if flag else "fail")
 
 
 def height_columns(heights: Sequence[HeightResult], decimals: int, unit: str = "") -> list[Column]:

@@ -22,7 +22,7 @@ from campaigns.presentation.blocks import (
     figures,
     in_appendix,
 )
-from campaigns.presentation.marks import HEIGHT
+from campaigns.presentation.marks import HEIGHT, PAIRS
 from campaigns.presentation.plot import Axis, Panels, Plot
 from campaigns.presentation.subject import Subject
 from uncertainty.sensitivity.variables import SEA_VARIABLES, VARIABLES, VariableName
@@ -124,7 +124,7 @@ def accuracy_classes(found: Sensitivity, *, floating: bool = True) -> Table:
         VARIABLES[name].label + (", dropped" if name in found.dropped else "")
         for name in found.significant
     )
-    columns = [HEIGHT, Column("Pairs", "", 0), *_CLASS, *(Column(each, "%", 2) for each in labels)]
+    columns = [HEIGHT, PAIRS, *_CLASS, *(Column(each, "%", 2) for each in labels)]
     rows: list[list[Cell]] = [
         [
             *(h.height_m, h.n, h.accuracy_class, h.uncertainty_pct),

@@ -6,8 +6,8 @@ from datetime import UTC, datetime, time
 from campaigns.analysis.result.sister import Sister, SisterHeight
 from campaigns.analysis.result.wind import Wind
 from campaigns.analysis.uncertainty.lookup import nearest
-from campaigns.presentation.blocks import Cell, Column, Section, Table, number
-from campaigns.presentation.marks import HEIGHT
+from campaigns.presentation.blocks import Cell, Column, Row, Section, Table, number
+from campaigns.presentation.marks import HEIGHT, R2
 from campaigns.presentation.plot import MONTH, Axis, Plot
 from campaigns.presentation.subject import Subject
 
@@ -90,20 +90,20 @@ def with_and_without(own: Wind, filled: Wind) -> Table:
 
 
 def comparison(found: Sister) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            *(h.height_m, h.concurrent, h.own_mean_ms, h.sister_mean_ms),
-            *(h.ratio, h.r2, h.direction_offset_deg),
-        ]
-        for h in found.heights
-    ]
-    columns = [
-        *(HEIGHT, Column("Concurrent records", "", 0)),
-        *(Column("This buoy", "m/s", 3), Column("Sister", "m/s", 3), Column("Ratio", "", 4)),
-        *(Column("R²", "", 4), Column("Direction minus the sister’s", "°", 1)),
+    rows: list[Row] = [
+        {
+            HEIGHT: height.height_m,
+            Column("Concurrent records", "", 0): height.concurrent,
+            Column("This buoy", "m/s", 3): height.own_mean_ms,
+            Column("Sister", "m/s", 3): height.sister_mean_ms,
+            Column("Ratio", "", 4): height.ratio,
+            R2: height.r2,
+            Column("Direction minus the sister’s", "°", 1): height.direction_offset_deg,
+        }
+        for height in found.heights
     ]
     note = "The ratio of the concurrent means scales the sister’s speeds where they fill a gap."
-    return Table("The two buoys compared", columns, rows, note, key="sisters", appendix=True)
+    return Table.of("The two buoys compared", rows, note, key="sisters", appendix=True)
 
 
 def monthly_ratio(found: Sister, height: SisterHeight) -> Plot:

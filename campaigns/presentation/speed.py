@@ -11,6 +11,7 @@ from campaigns.presentation.blocks import (
     Block,
     Cell,
     Column,
+    Row,
     Section,
     Table,
     in_appendix,
@@ -18,7 +19,7 @@ from campaigns.presentation.blocks import (
     text_of,
 )
 from campaigns.presentation.limits import by_height, interval_table, limit_lines, with_limits
-from campaigns.presentation.marks import HEIGHT, KEY, PAIRS, R2, SLOPE, height_columns, judged
+from campaigns.presentation.marks import BIN, HEIGHT, KEY, PAIRS, R2, SLOPE, height_columns, judged
 from campaigns.presentation.plot import MONTH, Axis, Panels, Plot
 from campaigns.presentation.sectors import ratio_plot, sector_table
 from campaigns.presentation.subject import Subject, metres
@@ -243,29 +244,21 @@ def _shear(result: Result) -> Table:
 
 
 def bin_statistics(result: Result) -> Table:
-    names = ("Reference mean", "Device mean", "Mean deviation")
-    spreads = ("Std of deviations", "Device std", "Reference std", "Device min", "Device max")
-    columns = [
-        HEIGHT,
-        Column("Bin", "m/s", 1),
-        PAIRS,
-        *(Column(n, "m/s", 3) for n in names + spreads),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            height.height_m,
-            b.bin_ms,
-            b.n,
-            b.reference_mean_ms,
-            b.device_mean_ms,
-            b.mean_deviation_ms,
-            b.deviation_std_ms,
-            b.device_std_ms,
-            b.reference_std_ms,
-            b.device_min_ms,
-            b.device_max_ms,
-        ]
+    rows: list[Row] = [
+        {
+            HEIGHT: height.height_m,
+            BIN: b.bin_ms,
+            PAIRS: b.n,
+            Column("Reference mean", "m/s", 3): b.reference_mean_ms,
+            Column("Device mean", "m/s", 3): b.device_mean_ms,
+            Column("Mean deviation", "m/s", 3): b.mean_deviation_ms,
+            Column("Std of deviations", "m/s", 3): b.deviation_std_ms,
+            Column("Device std", "m/s", 3): b.device_std_ms,
+            Column("Reference std", "m/s", 3): b.reference_std_ms,
+            Column("Device min", "m/s", 3): b.device_min_ms,
+            Column("Device max", "m/s", 3): b.device_max_ms,
+        }
         for height in result.heights
         for b in height.bins
     ]
-    return Table("Bin statistics", columns, rows, keys=2, printed=result.kind == "table")
+    return Table.of("Bin statistics", rows, keys=2, printed=result.kind == "table")

@@ -11,7 +11,7 @@ from campaigns.analysis.result.conditions import Conditions
 from campaigns.analysis.result.turbulence import TiBin, TiComparison, TiErrors, Turbulence
 from campaigns.analysis.turbulence.assess import LIDAR_REFERENCE
 from campaigns.presentation.blocks import Block, Cell, Column, Judged, Mark, Section, Table
-from campaigns.presentation.marks import HEIGHT
+from campaigns.presentation.marks import HEIGHT, PAIRS
 from campaigns.presentation.plot import TIME, Axis, Panels, Plot
 from campaigns.presentation.subject import Subject
 from campaigns.presentation.ti_limits import METRICS, ti_checks, ti_verdicts, unit_of
@@ -27,7 +27,6 @@ _LOOKS = {"measured": ("device", "circle"), "compensated": ("pass", "diamond")}
 _SPEED = Axis("Reference wind speed", "m/s")
 _TI = Axis(TITLE, "%", zero=True)
 _KEYS = [HEIGHT, Column("Device TI")]
-_PAIRS = Column("Pairs", "", 0)
 _MEANS = [Column(f"{side} mean", "%", 2) for side in ("Reference", "Device")]
 _ERRORS = [Column(title, unit_of(metric), 2) for metric, title in METRICS.items()]
 
@@ -153,7 +152,7 @@ def overview(subject: Subject) -> Table:
             rows.append([height_m, "measured, same records", None, None, None, *_errors(before)])
     if any(ti.before_compensation for _, ti in heights):
         note += " “Same records” are those that have a compensated TI."
-    columns = [*_KEYS, _PAIRS, Column("Slope", "", 3), Column("R²", "", 3), *_ERRORS]
+    columns = [*_KEYS, PAIRS, Column("Slope", "", 3), Column("R²", "", 3), *_ERRORS]
     return Table("TI comparison", columns, rows, note, keys=2)
 
 
@@ -240,7 +239,7 @@ def _by_speed(found: dict[float, Turbulence]) -> Table:
         for name, each in _series(ti).items()
         for b in each.bins
     ]
-    columns = [*_KEYS, *edges, _PAIRS, *_MEANS, *_ERRORS, Column("Significant")]
+    columns = [*_KEYS, *edges, PAIRS, *_MEANS, *_ERRORS, Column("Significant")]
     note = "A bin is significant if it holds enough pairs and its mean difference is precise."
     return Table("TI by wind speed", columns, rows, note, keys=4, printed=False)
 
@@ -252,7 +251,7 @@ def _by_direction(found: dict[float, Turbulence]) -> Table:
         for name, each in _series(ti).items()
         for s in each.sectors
     ]
-    columns = [*_KEYS, Column("Sector centre", "°"), _PAIRS, *_MEANS]
+    columns = [*_KEYS, Column("Sector centre", "°"), PAIRS, *_MEANS]
     return Table("TI by direction", columns, rows, keys=3, printed=False)
 
 

@@ -4,7 +4,7 @@ from campaigns.analysis.result.trial import Result
 from campaigns.analysis.result.units import UnitResult
 from campaigns.analysis.uncertainty.lookup import nearest
 from campaigns.presentation.blocks import Cell, Column, Section, Table, moment
-from campaigns.presentation.marks import HEIGHT
+from campaigns.presentation.marks import HEIGHT, RECORDS
 from campaigns.presentation.subject import Subject
 
 RULE = (
@@ -36,7 +36,7 @@ def on_station(subject: Subject) -> Table:
         rows.append([_name(unit), spans, _calibration(unit), own.n, share, own.mean_ms, u_pct])
     columns = [
         *(Column("Unit"), Column("On station", "UTC"), Column("Calibration")),
-        *(Column("Records", "", 0), Column("Share", "%", 1), Column("Mean", "m/s", 2)),
+        *(RECORDS, Column("Share", "%", 1), Column("Mean", "m/s", 2)),
         Column("Uncertainty", "%", 2),
     ]
     return Table(f"Each unit at {height_m:g} m", columns, rows, RULE, key="units")

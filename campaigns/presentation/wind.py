@@ -21,7 +21,7 @@ from campaigns.presentation.blocks import (
     capital,
     in_appendix,
 )
-from campaigns.presentation.marks import HEIGHT
+from campaigns.presentation.marks import BIN, HEIGHT, RECORDS
 from campaigns.presentation.plot import Axis, Panels, Plot
 from campaigns.presentation.subject import Subject
 from campaigns.presentation.wind_answer import answer, main_wind
@@ -101,7 +101,7 @@ def _recovery(winds: Sequence[Wind]) -> str:
 def by_height(winds: Sequence[Wind]) -> Table:
     """The main figures of every height."""
     columns = [
-        *(HEIGHT, Column("Kind"), Column("Records", "", 0), Column(_recovery(winds), "%", 1)),
+        *(HEIGHT, Column("Kind"), RECORDS, Column(_recovery(winds), "%", 1)),
         *(Column("Filled", "%", 1), Column("Mean", "m/s", 2), Column("Uncertainty", "%", 2)),
         *(Column("Extended", "%", 2), Column("Mean of months", "m/s", 2)),
         *(Column("Weibull A", "m/s", 2), Column("Weibull k", "", 2), Column("Shear", "", 3)),
@@ -165,7 +165,7 @@ def rose_plot(
 
 
 def sectors(wind: Wind) -> Table:
-    columns = [Column("Sector", "°", 0), Column("Records", "", 0), Column("Share", "%", 1)]
+    columns = [Column("Sector", "°", 0), RECORDS, Column("Share", "%", 1)]
     columns += [Column("Mean", "m/s", 2), Column("TI", "%", 1)]
     rows: list[list[Cell]] = [
         [each.centre_deg, sum(each.counts), each.share_pct, each.mean_ms, _percent(each.ti)]
@@ -258,8 +258,7 @@ def derived_budget(wind: Wind) -> Table:
     """The uncertainty in each bin of a derived height. A gate's is on the uncertainty pages."""
     bins = [bin for bin in wind.uncertainty.bins if bin.u_ms] if wind.uncertainty else []
     names = list(bins[0].components) if bins else []
-    columns = [Column("Bin", "m/s", 1), Column("Records", "", 0)]
-    columns += [Column(COMPONENT_LABELS[name], "m/s", 3) for name in names]
+    columns = [BIN, RECORDS, *(Column(COMPONENT_LABELS[name], "m/s", 3) for name in names)]
     columns += [Column("Total", "m/s", 3), Column("Total", "%", 2)]
     rows: list[list[Cell]] = [
         [bin.bin_ms, bin.n, *map(bin.components.get, names), bin.u_ms, bin.u_pct] for bin in bins

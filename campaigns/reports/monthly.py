@@ -10,7 +10,7 @@ from campaigns.analysis.result.trial import Result
 from campaigns.analysis.result.wind import Wind
 from campaigns.analysis.wording import STAGE_LABELS
 from campaigns.presentation import wind as climate
-from campaigns.presentation.availability import EXPLANATION, assessed, daily_plot, system_cells
+from campaigns.presentation.availability import EXPLANATION, daily_plot, month_table
 from campaigns.presentation.blocks import (
     Banner,
     Block,
@@ -18,6 +18,7 @@ from campaigns.presentation.blocks import (
     Column,
     Facts,
     Mark,
+    Row,
     Section,
     Table,
     figures,
@@ -28,7 +29,7 @@ from campaigns.presentation.caveats import caveats, tally
 from campaigns.presentation.filters import event_table
 from campaigns.presentation.gaps import gaps_between
 from campaigns.presentation.health import track_plot
-from campaigns.presentation.marks import HEIGHT, KEY, VERDICT_MARKS, judged
+from campaigns.presentation.marks import HEIGHT, VERDICT_MARKS
 from campaigns.presentation.plot import TIME, Axis, Panels, Plot
 from campaigns.presentation.records import shade_events, weather_plots
 from campaigns.presentation.subject import Subject
@@ -66,7 +67,7 @@ def month_report(subject: Subject, details: ReportDetails, day: date) -> Documen
         ("Caveats", tally(subject)),
         status(details),
     ]
-    availability = _availability(subject, month)
+    availability = month_table(subject, month.start)
     headline = f"{_about_wind(wind)} {_about_availability(availability, month)}".strip()
     daily = daily_plot(subject.comparison, series.grid.starting_in(own.start, own.end))
     warnings = caveats(subject)
@@ -160,20 +161,20 @@ def _history(series: CleanedSeries, own: Measured, wind: Wind) -> Plot:
 
 
 def _recovery(own: Measured, so_far: Measured) -> Table:
-    columns = [HEIGHT, Column("Kind"), Column("This month", "%", 1), Column("To date", "%", 1)]
-    rows: list[list[Cell]] = [
-        [
-            wind.height_m,
-            "Derived" if wind.derived else "Gate",
-            *map(own_recovery_pct, (wind, whole)),
-        ]
+    rows: list[Row] = [
+        {
+            HEIGHT: wind.height_m,
+            Column("Kind"): "Derived" if wind.derived else "Gate",
+            Column("This month", "%", 1): own_recovery_pct(wind),
+            Column("To date", "%", 1): own_recovery_pct(whole),
+        }
         for wind, whole in zip(own.winds, so_far.winds, strict=True)
     ]
     note = (
         "The share of the period with a cleaned record of the device's own. Unlike data "
         "availability, it also counts excluded records as lost."
     )
-    return Table("Recovery", columns, rows, note)
+    return Table.of("Recovery", rows, note)
 
 
 def _gaps_and_events(subject: Subject, own: Measured) -> Section:
@@ -227,23 +228,6 @@ def _position(subject: Subject, own: Measured) -> Section:
     track = track_plot(subject, own.start, own.end)
     lacking = "The files hold no position fix for this month." if subject.floating else ""
     return Section("Position", [track or lacking])
-
-
-def _availability(subject: Subject, month: Month) -> Table:
-    titles = ("System, rows delivered", "System, with a valid speed", "Data")
-    rows: list[list[Cell]] = [
-        [
-            height.height_m,
-            own.possible,
-            *system_cells(subject, height, own),
-            judged(own.mpda_pct, height, "monthly_data_availability", month=own.start),
-        ]
-        for height, found in reversed(assessed(subject.result))
-        for own in found.months
-        if own.start == month.start
-    ]
-    columns = [HEIGHT, Column("Possible records", "", 0), *(Column(t, "%", 1) for t in titles)]
-    return Table("Availability in the month", columns, rows, KEY)
 
 
 def _about_availability(table: Table, month: Month) -> str:

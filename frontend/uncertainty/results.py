@@ -10,7 +10,6 @@ from campaigns.analysis.result.trial import HeightResult, Result
 from campaigns.analysis.result.uncertainty import UncertaintyBin
 from campaigns.presentation.blocks import Facts, RowLink
 from campaigns.presentation.uncertainty import csv_files, plots, section, tables
-from campaigns.presentation.uncertainty.per_cent import budget_in_per_cent
 from frontend.uncertainty.page import address, open_page
 from kpis.bins import CENTRES_MS
 from uncertainty.methods import METHODS
@@ -40,7 +39,7 @@ def by_bin(request: HttpRequest, pk: int) -> HttpResponse:
         ],
         "below": [
             replace(printed, folded=not any(bin.printed_differs for bin in found.bins)),
-            replace(budget_in_per_cent(height, found), folded=True),
+            replace(tables.budget_in_per_cent(height, found), folded=True),
             replace(budget, links=links),
             section.inputs(page.subject),
         ],

@@ -15,7 +15,7 @@ from campaigns.presentation.plot import Plot
 from campaigns.presentation.render.thinning import density
 from campaigns.presentation.speed import speed
 from campaigns.presentation.subject import Subject
-from campaigns.presentation.uncertainty.per_cent import budget_in_per_cent
+from campaigns.presentation.uncertainty.tables import budget_in_per_cent
 from tests.analysis.build import series
 from tests.uncertainty.trials import printed, verify, write_table
 

@@ -10,7 +10,6 @@ from campaigns.presentation.blocks import Banner, Block, Facts, Section, Table, 
 from campaigns.presentation.plot import Panels, Plot
 from campaigns.presentation.subject import Subject, metres
 from campaigns.presentation.uncertainty import plots, statement, tables
-from campaigns.presentation.uncertainty.per_cent import budget_in_per_cent
 from uncertainty.methods import GRADIENTS_PCT_PER_KM, METHODS
 
 
@@ -84,7 +83,7 @@ def budgets(subject: Subject) -> Section:
         in_ms = METHODS[found.method].carried_in == "m/s"
         blocks += [
             replace(budget, printed=not deployed and (is_main or in_ms)),
-            replace(budget_in_per_cent(height, found), printed=is_main or not in_ms),
+            replace(tables.budget_in_per_cent(height, found), printed=is_main or not in_ms),
             tables.printed_totals(height, found),
         ]
     return Section("Uncertainty in each bin", blocks, appendix=True)

@@ -6,17 +6,17 @@ from campaigns.analysis.result.trial import HeightResult, Result
 from campaigns.analysis.result.uncertainty import BinFigure, HeightUncertainty, UncertaintyBin
 from campaigns.analysis.uncertainty import wording
 from campaigns.analysis.uncertainty.heights import MIN_HOURS
-from campaigns.presentation.blocks import Cell, Column, Judged, Table
-from campaigns.presentation.marks import HEIGHT, height_columns, yes_no
+from campaigns.analysis.uncertainty.wording import COMPONENT_LABELS
+from campaigns.presentation.blocks import Cell, Column, Judged, Row, Table
+from campaigns.presentation.marks import BIN, HEIGHT, PAIRS, RECORDS, height_columns
 from campaigns.presentation.subject import link, metres
 from campaigns.presentation.uncertainty.statement import remedy_outcome
 from kpis.bins import CENTRES_MS, MIN_PAIRS
 from uncertainty.methods import METHODS
 
 Assessed = Sequence[tuple[HeightResult, HeightUncertainty]]
-_Values = list[tuple[Column, list[Cell]]]
-BIN = Column("Bin", "m/s", 1)
-FLAGS = "✗ invalid; △ rests on an invalid bin of an earlier calibration."
+_AGREES = {True: Judged("yes", "pass"), False: Judged("no", "fail")}
+_FLAGS = "✗ invalid; △ rests on an invalid bin of an earlier calibration."
 
 
 def assessed(heights: Iterable[HeightResult]) -> Assessed:
@@ -24,47 +24,44 @@ def assessed(heights: Iterable[HeightResult]) -> Assessed:
     return [(height, height.uncertainty) for height in heights if height.uncertainty]
 
 
-def _from_columns(title: str, values: _Values, note: str, key: str) -> Table:
-    rows = list(zip(*(cells for _, cells in values), strict=True))
-    table = Table(title, [column for column, _ in values], rows, note.strip(), key=key)
-    return table.without_empty_columns()
-
-
 def overview(result: Result, heights: Assessed) -> Table:
     """Each height's figure for a yield study, and how far it can be relied on."""
-    found = [each for _, each in heights]
-    figures = [each.yield_figure for each in found]
-    totals = [[bin.u_pct or 0 for bin in each.calibrated] for each in found]
-    values: _Values = [
-        (HEIGHT, [height.height_m for height, _ in heights]),
-        (Column("For a yield study", "%", 2), [f.u_pct if f else None for f in figures]),
-        (Column("For a yield study", "m/s", 3), [f.u_ms if f else None for f in figures]),
-        (Column("Lowest bin", "%", 2), [min(each, default=None) for each in totals]),
-        (Column("Highest bin", "%", 2), [max(each, default=None) for each in totals]),
-        (Column("Time in no bin", "%", 1), [f.outside_pct if f else None for f in figures]),
-        (Column("Mean from no bin", "%", 1), [f.outside_speed_pct if f else None for f in figures]),
-        (Column("Extended", "%", 2), [f.extended_u_pct if f else None for f in figures]),
-        (Column("Data in the bins", "h", 0), [each.hours for each in found]),
-    ]
-    if result.kind != "deployment":
-        values.append((Column("Invalid bins", "", 0), [each.invalid_bins for each in found]))
-    if result.handed_down or any(u.reference_invalid_bins for u in found):
-        values.append((Column("Invalid earlier", "", 0), [u.reference_invalid_bins for u in found]))
-    values.append((Column("Calibrated at", "m"), [each.calibrated_at_m for each in found]))
-    values.append((Column("Status"), [_status(each) for each in found]))
+    tested = result.kind != "deployment"
+    earlier = result.handed_down or any(found.reference_invalid_bins for _, found in heights)
+    rows: list[Row] = []
+    for height, found in heights:
+        figure, totals = found.yield_figure, [bin.u_pct or 0 for bin in found.calibrated]
+        rows.append(
+            {
+                HEIGHT: height.height_m,
+                Column("For a yield study", "%", 2): figure.u_pct if figure else None,
+                Column("For a yield study", "m/s", 3): figure.u_ms if figure else None,
+                Column("Lowest bin", "%", 2): min(totals, default=None),
+                Column("Highest bin", "%", 2): max(totals, default=None),
+                Column("Time in no bin", "%", 1): figure.outside_pct if figure else None,
+                Column("Mean from no bin", "%", 1): figure.outside_speed_pct if figure else None,
+                Column("Extended", "%", 2): figure.extended_u_pct if figure else None,
+                Column("Data in the bins", "h", 0): found.hours,
+                Column("Invalid bins", "", 0): found.invalid_bins if tested else None,
+                Column("Invalid earlier", "", 0): found.reference_invalid_bins if earlier else None,
+                Column("Calibrated at", "m"): found.calibrated_at_m,
+                Column("Status"): _status(found),
+            }
+        )
     weights = "the table’s own counts" if result.kind == "table" else "the wind measured here"
     note = (
         f"The figure for a yield study is the mean over the calibrated bins, weighted by {weights},"
         " with the bins taken as fully correlated."
     )
-    if any(figure and figure.outside_pct for figure in figures):
+    figures = [found.yield_figure for _, found in heights if found.yield_figure]
+    if any(figure.outside_pct for figure in figures):
         note += " “Time in no bin” is the share of valid records at speeds that have no figure."
-    if any(figure and figure.outside_speed_pct for figure in figures):
+    if any(figure.outside_speed_pct for figure in figures):
         note += (
             " “Mean from no bin” is their part of the mean speed. “Extended” gives them the per "
             "cent of the nearest calibrated bin, which no trial has shown to hold."
         )
-    return _from_columns("Uncertainty by height: k = 1", values, note, "yield")
+    return Table.of("Uncertainty by height: k = 1", rows, note, key="yield").without_empty_columns()
 
 
 def _status(found: HeightUncertainty) -> Judged:
@@ -117,54 +114,82 @@ def validity(bin: UncertaintyBin, *, deployed: bool) -> Cell:
 
 def budget(height: HeightResult, found: HeightUncertainty, *, deployed: bool) -> Table:
     """Every bin of one height, with its components, its total and its flags."""
-    bins = found.bins
-    values: _Values = [
-        (BIN, [b.bin_ms for b in bins]),
-        (Column("Records" if deployed else "Pairs", "", 0), [b.n for b in bins]),
-        (Column("Mean speed", "m/s", 2), [b.speed_ms for b in bins]),
-        (Column("Device − reference", "m/s", 3), [b.mean_deviation_ms for b in bins]),
-        (Column("Limit", "m/s", 3), [b.limit_ms for b in bins]),
-    ]
-    zero = []
-    for name in dict.fromkeys(name for b in bins for name in b.components):
-        label, parts = wording.COMPONENT_LABELS[name], [b.components.get(name) for b in bins]
-        if any(parts):
-            values.append((Column(label, "m/s", 3), list(parts)))
-        else:
-            zero.append(label.lower())
-    values += [
-        (Column("Total", "m/s", 3), [b.u_ms for b in bins]),
-        (Column("Total", "%", 2), [b.u_pct for b in bins]),
-        (Column("Validity"), [validity(b, deployed=deployed) for b in bins]),
+    labels = {name: COMPONENT_LABELS[name] for b in found.bins for name in b.components}
+    used = [name for name in labels if any(b.components.get(name) for b in found.bins)]
+    rows: list[Row] = [
+        {
+            BIN: b.bin_ms,
+            RECORDS if deployed else PAIRS: b.n,
+            Column("Mean speed", "m/s", 2): b.speed_ms,
+            Column("Device − reference", "m/s", 3): b.mean_deviation_ms,
+            Column("Limit", "m/s", 3): b.limit_ms,
+            **{Column(labels[name], "m/s", 3): b.components.get(name) for name in used},
+            Column("Total", "m/s", 3): b.u_ms,
+            Column("Total", "%", 2): b.u_pct,
+            Column("Validity"): validity(b, deployed=deployed),
+        }
+        for b in found.bins
     ]
     note = "The components add in quadrature, at k = 1."
-    if zero:
+    if zero := [label.lower() for name, label in labels.items() if name not in used]:
         note += f" Zero in every bin: {', '.join(zero)}."
-    return _from_columns(f"Uncertainty budget at {metres(height)}", values, note, "bins")
+    title = f"Uncertainty budget at {metres(height)}"
+    return Table.of(title, rows, note, key="bins").without_empty_columns()
+
+
+def budget_in_per_cent(height: HeightResult, found: HeightUncertainty) -> Table:
+    """A trial's bins, as in DNV (2020), Table 6-2, and TNO (2019). A deployment's is empty."""
+    used = (name for b in found.bins for name, u_ms in b.components.items() if u_ms)
+    parts = {n: Column(COMPONENT_LABELS[n], "%", 2) for n in used if n != "mean_deviation"}
+    reduced = any("mean_deviation" in b.components for b in found.bins)
+    rows: list[Row] = [
+        {
+            BIN: b.bin_ms,
+            PAIRS: b.n,
+            Column("Reference mean", "m/s", 2): speeds.reference_mean_ms,
+            Column("Device mean", "m/s", 2): speeds.device_mean_ms,
+            Column("Device min", "m/s", 2): speeds.device_min_ms,
+            Column("Device max", "m/s", 2): speeds.device_max_ms,
+            Column("Device std", "m/s", 2): speeds.device_std_ms,
+            Column("Mean deviation", "%", 2): b.per_cent(b.mean_deviation_ms),
+            **{column: b.per_cent(b.components.get(name)) for name, column in parts.items()},
+            Column("Total", "%", 2): _flagged_total(b),
+            Column("Reduced total", "%", 2): b.per_cent(b.reduced_ms) if reduced else None,
+        }
+        for speeds, b in zip(height.bins, found.bins, strict=False)
+    ]
+    total = "The reduced total" if reduced else "The total"
+    note = f"Per cent of the reference's mean, at k = 1. {total} leaves out the mean deviation."
+    if found.correction:
+        note += " The device's speeds are as read, and the percentages as corrected."
+    title = f"Bins in per cent at {metres(height)}"
+    return Table.of(title, rows, f"{note} {_FLAGS}", key="per-cent").without_empty_columns()
 
 
 def printed_totals(height: HeightResult, found: HeightUncertainty) -> Table:
     """A published table's totals beside Moorline's."""
     bins = [bin for bin in found.bins if bin.printed_differs is not None]
-    values: _Values = [(BIN, [b.bin_ms for b in bins])]
+    values: dict[Column, list[Cell]] = {BIN: [b.bin_ms for b in bins]}
     for unit, pairs in (
         ("m/s", [(b.printed_u_ms, b.recomputed_u_ms) for b in bins]),
         ("%", [(b.printed_u_pct, b.recomputed_u_pct) for b in bins]),
     ):
         if digits := [len(f"{u:g}".partition(".")[2]) for u, _ in pairs if u is not None]:
-            values.append((Column("As printed", unit, max(digits)), [u for u, _ in pairs]))
-            values.append((Column("Recomputed", unit, 3), [u for _, u in pairs]))
-    values.append((Column("Agrees"), [yes_no(not b.printed_differs) for b in bins]))
+            values[Column("As printed", unit, max(digits))] = [u for u, _ in pairs]
+            values[Column("Recomputed", unit, 3)] = [u for _, u in pairs]
+    values[Column("Agrees")] = [_AGREES[not b.printed_differs] for b in bins]
     outcome = f"all {len(bins)} agree"
     if differing := sum(bool(b.printed_differs) for b in bins):
         outcome = f"{differing} of {len(bins)} differ"
     note = "Two totals agree if rounding explains their difference."
     if found.remedy:
         note += " They are compared before the remedy."
-    return _from_columns(f"Printed totals at {metres(height)}: {outcome}", values, note, "printed")
+    title = f"Printed totals at {metres(height)}: {outcome}"
+    rows = list(zip(*values.values(), strict=True))
+    return Table(title, list(values), rows, note, key="printed").without_empty_columns()
 
 
-def flagged_total(bin: BinFigure | None) -> Cell:
+def _flagged_total(bin: BinFigure | None) -> Cell:
     if bin and False in (bin.valid, bin.reference_valid):
         return Judged(bin.u_pct, "fail" if bin.valid is False else "partial")
     return bin.u_pct if bin else None
@@ -173,7 +198,7 @@ def flagged_total(bin: BinFigure | None) -> Cell:
 def _totals(series: Sequence[Sequence[BinFigure]]) -> list[list[Cell]]:
     by_centre = [{bin.bin_ms: bin for bin in bins} for bins in series]
     return [
-        [centre, *(flagged_total(bins.get(centre)) for bins in by_centre)]
+        [centre, *(_flagged_total(bins.get(centre)) for bins in by_centre)]
         for centre in sorted({centre for bins in by_centre for centre in bins})
     ]
 
@@ -182,14 +207,14 @@ def totals_by_height(heights: Assessed) -> Table:
     """What the page's map shows, for print."""
     columns = [BIN, *height_columns([height for height, _ in heights], 2, "%")]
     rows = _totals([found.bins for _, found in heights])
-    note = f"{FLAGS} The workbook has each bin’s budget."
+    note = f"{_FLAGS} The workbook has each bin’s budget."
     return Table("Total uncertainty: k = 1", columns, rows, note)
 
 
 def totals_by_method(height: HeightResult, found: HeightUncertainty) -> Table:
     columns = [BIN, *(Column(METHODS[other.method].label, "%", 2) for other in found.alternatives)]
     rows = _totals([other.bins for other in found.alternatives])
-    return Table(f"Each method at {metres(height)}: k = 1", columns, rows, FLAGS, key="by-method")
+    return Table(f"Each method at {metres(height)}: k = 1", columns, rows, _FLAGS, key="by-method")
 
 
 def yield_by_method(heights: Assessed) -> Table:
@@ -217,7 +242,7 @@ def components(height: HeightResult, found: HeightUncertainty) -> Table:
     parts = dict.fromkeys(key for each in values for key, u_ms in each.items() if u_ms)
     rows: list[list[Cell]] = [
         [
-            wording.COMPONENT_LABELS[name] + (f" ({link(stage)})" if stage else ""),
+            COMPONENT_LABELS[name] + (f" ({link(stage)})" if stage else ""),
             *(each.get((stage, name)) for each in values),
         ]
         for stage, name in sorted(parts, key=lambda key: -key[0])
@@ -231,7 +256,7 @@ def components(height: HeightResult, found: HeightUncertainty) -> Table:
 def all_components(heights: Assessed) -> Table:
     columns = [HEIGHT, BIN, Column("Link"), Column("Component"), Column("Uncertainty", "m/s", 4)]
     rows: list[list[Cell]] = [
-        [h.height_m, b.bin_ms, link(part.stage), wording.COMPONENT_LABELS[part.name], part.u_ms]
+        [h.height_m, b.bin_ms, link(part.stage), COMPONENT_LABELS[part.name], part.u_ms]
         for h, found in heights
         for b in found.bins
         for part in b.parts
@@ -260,7 +285,7 @@ def chain(result: Result) -> Table:
 
 def cups(heights: Assessed) -> Table:
     rows: list[list[Cell]] = [
-        [height.height_m, wording.COMPONENT_LABELS[component], " and ".join(names)]
+        [height.height_m, COMPONENT_LABELS[component], " and ".join(names)]
         for height, found in heights
         for component, names in found.cups.items()
     ]

@@ -13,6 +13,7 @@ from campaigns.presentation.blocks import (
     Cell,
     Column,
     Facts,
+    Row,
     Section,
     Table,
     moment,
@@ -147,29 +148,20 @@ def _metres(each: Setup) -> tuple[float | None, ...]:
 
 
 def _sensors(subject: Subject) -> Table:
-    columns = [
-        Column("Cup"),
-        Column("Serial number"),
-        Column("Boom", "°"),
-        Column("Class number"),
-        Column("Calibration, k = 1", "m/s"),
-        Column("Mounting", "%"),
-        Column("Lightning finial", "%"),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            columns_in_words(cup.column),
-            cup.serial or NO_FIGURE,
-            cup.boom_deg,
-            cup.class_number,
-            cup.calibration_ms,
-            cup.mounting_pct,
-            cup.finial_pct,
-        ]
+    rows: list[Row] = [
+        {
+            Column("Cup"): columns_in_words(cup.column),
+            Column("Serial number"): cup.serial or NO_FIGURE,
+            Column("Boom", "°"): cup.boom_deg,
+            Column("Class number"): cup.class_number,
+            Column("Calibration, k = 1", "m/s"): cup.calibration_ms,
+            Column("Mounting", "%"): cup.mounting_pct,
+            Column("Lightning finial", "%"): cup.finial_pct,
+        }
         for _, _, side in _sides(subject)
         for cup in side.sensors
     ]
-    return Table("Cup anemometers", columns, rows)
+    return Table.of("Cup anemometers", rows)
 
 
 def _layout(subject: Subject) -> Table:
@@ -187,19 +179,18 @@ def _layout(subject: Subject) -> Table:
 
 
 def _corrections(subject: Subject) -> Table:
-    columns = [Column("Side"), Column("From", "UTC"), Column("To", "UTC")]
-    rows: list[list[Cell]] = [
-        [
-            name,
-            moment(each.start) if each.start else "the start",
-            moment(each.end) if each.end else "the end",
-            correction_text(each),
-            each.reason or "none given",
-        ]
+    rows: list[Row] = [
+        {
+            Column("Side"): name,
+            Column("From", "UTC"): moment(each.start) if each.start else "the start",
+            Column("To", "UTC"): moment(each.end) if each.end else "the end",
+            Column("Change"): correction_text(each),
+            Column("Reason"): each.reason or "none given",
+        }
         for name, _, side in _sides(subject)
         for each in side.corrections
     ]
-    return Table("Corrections", [*columns, Column("Change"), Column("Reason")], rows)
+    return Table.of("Corrections", rows)
 
 
 def correction_text(correction: Correction) -> str:
