@@ -7,7 +7,7 @@ from campaigns.analysis.result.trial import HeightResult
 from campaigns.presentation.blocks import Cell, Column, Judged, Mark, Section, Table
 from campaigns.presentation.marks import HEIGHT, height_columns
 from campaigns.presentation.plot import Axis, Plot
-from campaigns.presentation.subject import Subject, metres
+from campaigns.presentation.subject import Subject
 
 _MARKS: dict[str, Mark] = {"Full": "pass", "Short": "open", "Waived": "partial"}
 _COLOURS = {"Full": "device", "Short": "fail", "Waived": "open", "Not required": "muted"}
@@ -53,8 +53,8 @@ def _count(found: CoverageBin | None) -> Cell:
 
 
 def _plot(height: HeightResult, bins: Sequence[CoverageBin], speeds: Axis) -> Plot:
-    title = f"Pairs in each speed bin at {metres(height)}"
-    plot = Plot("coverage", title, speeds, Axis("10-minute pairs", log=True), panel=metres(height))
+    pairs = Axis("10-minute pairs", log=True)
+    plot = Plot.at(height.height_m, "coverage", "Pairs in each speed bin", speeds, pairs)
     for state, colour in _COLOURS.items():
         own = [found for found in bins if _state(found) == state]
         labels, counts = [_label(b.from_ms, b.to_ms) for b in own], [b.n for b in own]

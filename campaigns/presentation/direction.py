@@ -10,12 +10,11 @@ from campaigns.presentation.blocks import Block, Column, Row, Section, Table, nu
 from campaigns.presentation.limits import by_height, interval_table, with_limits
 from campaigns.presentation.marks import HEIGHT, KEY, PAIRS, R2, SLOPE, judged
 from campaigns.presentation.plot import MONTH, Axis, Panels, Plot
-from campaigns.presentation.sectors import difference_plot
+from campaigns.presentation.sectors import REFERENCE_DIRECTION, difference_plot
 from campaigns.presentation.subject import Subject, metres
 from kpis.catalogue import KPIS
 
 _OFFSET = Column("Mean offset", "°", 2)
-_REFERENCE = Axis("Reference direction", "°", range=(0, 360), step=45)
 _DIFFERENCE = Axis("Device − reference", "°")
 _BY_HEIGHT = {
     "direction_slope": ("slope", Axis("Slope")),
@@ -98,15 +97,10 @@ def direction_intervals(result: Result) -> Table:
 
 
 def _scatter(height: HeightResult, fit: Direction, pairs: Pairs) -> Plot:
-    x, y = compared_directions(pairs)
-    scatter = Plot(
-        "scatter",
-        f"Device against reference at {metres(height)}",
-        _REFERENCE,
-        Axis("Device direction", "°", step=90),
-        "As in the fit, each reading is unwrapped to lie within 180° of the reference.",
-        panel=metres(height),
-    ).points("10-minute pairs", x, y, colour="device")
+    axes = REFERENCE_DIRECTION, Axis("Device direction", "°", step=90)
+    note = "As in the fit, each reading is unwrapped to lie within 180° of the reference."
+    scatter = Plot.at(height.height_m, "scatter", "Device against reference", *axes, note)
+    scatter.points("10-minute pairs", *compared_directions(pairs), colour="device")
     if fit.slope is not None and (start := fit.intercept_deg) is not None:
         slope = text_of(judged(fit.slope, height, "direction_slope"), SLOPE.decimals)
         formula = f"y = {slope} x {'−' if start < 0 else '+'} {number(abs(start), 2)}°"

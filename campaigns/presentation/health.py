@@ -17,8 +17,8 @@ from campaigns.analysis.result.trial import Result
 from campaigns.analysis.wording import distance_text
 from campaigns.presentation.availability import valid_records_plot
 from campaigns.presentation.blocks import Block, Facts, Heading, Section, moment
-from campaigns.presentation.plot import TIME, Axis, Plot
-from campaigns.presentation.records import shade_events
+from campaigns.presentation.plot import Axis, Plot
+from campaigns.presentation.records import COMPASS, time_plot
 from campaigns.presentation.subject import Subject
 from campaigns.readers.columns.signals import CATALOGUE
 from kpis.arrays import FloatArray
@@ -98,11 +98,11 @@ def _last(watch: Watch, days: int | None) -> slice:
     return slice(max(size - days * SLOTS_PER_DAY, 0) if days else 0, size)
 
 
-def _in_time(watch: Watch, part: slice, key: str, title: str, axis: Axis, note: str = "") -> Plot:
-    start, end = watch.grid.time(part.start), watch.grid.time(part.stop)
-    plot = Plot(key, title, Axis(TIME.label, TIME.unit, range=(start, end)), axis, note)
+def _in_time(watch: Watch, part: slice, key: str, title: str, axis: Axis) -> Plot:
     down = [event for event in watch.settings.events if event.kind in ("maintenance", "outage")]
-    return shade_events(plot, down, start, end)
+    return time_plot(
+        key, title, axis, watch.grid.time(part.start), watch.grid.time(part.stop), down
+    )
 
 
 def _draw(plot: Plot, name: str, watch: Watch, part: slice, values: FloatArray) -> Plot:
@@ -116,10 +116,7 @@ def _draw(plot: Plot, name: str, watch: Watch, part: slice, values: FloatArray) 
 
 def _beside_deck(watch: Watch, part: slice) -> Iterator[Plot]:
     times = watch.grid.times[part]
-    for signal, axis in (
-        ("speed", Axis("Speed", "m/s", zero=True)),
-        ("direction", Axis("Direction", "°", range=(0, 360), step=90)),
-    ):
+    for signal, axis in (("speed", Axis("Speed", "m/s", zero=True)), ("direction", COMPASS)):
         plot = _in_time(watch, part, f"deck-{signal}", CATALOGUE[signal].label, axis)
         draw = plot.line if signal == "speed" else plot.points
         if column := watch.on_deck(signal):
@@ -141,7 +138,8 @@ def _daily_medians(watch: Watch, part: slice) -> Iterator[Plot]:
             title, axis = "Lidar direction − deck direction", Axis("Difference", "°")
             limit, air = limits.compass_deg, ""
         note = f"Daily medians, in deck winds from 4 m/s{air}. Other days are left out."
-        plot = _in_time(watch, part, code, title, axis, note)
+        plot = _in_time(watch, part, code, title, axis)
+        plot.note = plot.note or note
         shown = np.isfinite(found.daily) & (middles >= part.start)
         times = [watch.grid.time(position) for position in middles[shown]]
         if np.isfinite(found.normal):

@@ -29,6 +29,7 @@ SHADES = {
 
 Values = NDArray[Any]
 Dash = Literal["solid", "dash", "dot", "dashdot"]
+Position = float | datetime
 AxisName = Literal["x", "y"]
 
 
@@ -88,12 +89,11 @@ class Series:
 
 @dataclass(frozen=True)
 class Guide:
-    """A line across the plot at `low`, or with `high` a shaded band."""
+    """A horizontal line at y = `low`, or with `high` a shaded band from x = `low` to `high`."""
 
     name: str
-    axis: AxisName
-    low: float | datetime
-    high: float | datetime | None
+    low: Position
+    high: Position | None
     colour: str
     dash: Dash = "solid"
 
@@ -148,6 +148,16 @@ class Plot:
     drawn: str = ""
     series: list[Series] = field(default_factory=list, init=False)
     guides: list[Guide] = field(default_factory=list, init=False)
+
+    @classmethod
+    def at(cls, height_m: float, key: str, title: str, x: Axis, y: Axis, note: str = "") -> Self:
+        """A plot of one height, which ends its title and names it among `Panels`."""
+        return cls(key, f"{title} at {height_m:g} m", x, y, note, panel=f"{height_m:g} m")
+
+    @property
+    def limits(self) -> Values:
+        """Where its horizontal lines lie."""
+        return as_values([guide.low for guide in self.guides if guide.high is None])
 
     def axis(self, name: AxisName) -> Axis:
         """The axis as it is drawn."""
@@ -205,22 +215,14 @@ class Plot:
         look = {"hatched": hatched, "labelled": labelled}
         return self._add("bars", name, x, y, colour, screen=screen, **look)
 
-    def limit(self, name: str, *values: float, dash: Dash = "dash", axis: AxisName = "y") -> Self:
-        """Add a line across the plot at each value, named once in the legend."""
-        self.guides += [Guide(name, axis, value, None, COLOURS["limit"], dash) for value in values]
+    def limit(self, name: str, *values: float, dash: Dash = "dash") -> Self:
+        """Add a horizontal line at each value, named once in the legend."""
+        self.guides += [Guide(name, value, None, COLOURS["limit"], dash) for value in values]
         return self
 
-    def band(
-        self,
-        name: str,
-        low: float | datetime,
-        high: float | datetime,
-        *,
-        colour: str = "muted",
-        axis: AxisName = "x",
-    ) -> Self:
-        """Shade a stretch of one axis. Bands of one name share a legend entry."""
-        self.guides.append(Guide(name, axis, low, high, COLOURS[colour]))
+    def band(self, name: str, low: Position, high: Position, *, colour: str = "muted") -> Self:
+        """Shade a stretch of the x axis. Bands of one name share a legend entry."""
+        self.guides.append(Guide(name, low, high, COLOURS[colour]))
         return self
 
     def _add(self, style: Any, name: str, x: Any, y: Any, colour: str | None, **look: Any) -> Self:

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 import numpy as np
-import pandas as pd
 
 from campaigns.analysis.comparison import Comparison, Pairs
 from campaigns.analysis.conditions.measured import reading
@@ -14,6 +13,7 @@ from campaigns.presentation.plot import TIME, Axis, Plot
 from campaigns.readers.columns.signals import CATALOGUE, Column
 from campaigns.readers.mapping.plan import column_order
 
+COMPASS = Axis("Direction", "°", range=(0, 360), step=90)
 _EVENTS = {
     "maintenance": ("Maintenance", "open"),
     "outage": ("Outage", "fail"),
@@ -50,12 +50,15 @@ def series_plots(
     times = comparison.grid.times[part]
     if times.empty:
         return []
-    where = f"at {pairs.height_m:g} m"
-    span = Axis(TIME.label, TIME.unit, range=(times[0], comparison.grid.time(part.stop)))
-    across = {"yaxis": {"fixedrange": True}}
-    speed = Plot("speed", f"Wind speed {where}", span, Axis("Speed", "m/s"), layout=across)
-    compass = Axis("Direction", "°", range=(0, 360), step=90)
-    direction = Plot("direction", f"Wind direction {where}", span, compass, layout=across)
+    where, span = f"at {pairs.height_m:g} m", (times[0], comparison.grid.time(part.stop))
+
+    def new_plot(key: str, title: str, y: Axis) -> Plot:
+        plot = time_plot(key, title, y, *span, comparison.settings.events)
+        plot.layout["yaxis"] = {"fixedrange": True}
+        return plot
+
+    speed = new_plot("speed", f"Wind speed {where}", Axis("Speed", "m/s"))
+    direction = new_plot("direction", f"Wind direction {where}", COMPASS)
     for name, level in (("Reference", pairs.reference), ("Device", pairs.device)):
         if level is None:
             continue
@@ -65,20 +68,17 @@ def series_plots(
     plots = [speed, direction]
     if pairs.reference:
         axis = Axis("Device − reference", "m/s")
-        gap = Plot(
-            "deviation", f"Deviation of the compared pairs {where}", span, axis, layout=across
-        )
-        kept = speed_deviations(pairs)
-        plots.append(gap.line("Deviation", times, kept[part], colour="device"))
+        gap = new_plot("deviation", f"Deviation of the compared pairs {where}", axis)
+        plots.append(gap.line("Deviation", times, speed_deviations(pairs)[part], colour="device"))
     if extra:
         signal = CATALOGUE[extra.signal]
-        axis = compass if signal.averaging == "bearing" else Axis(signal.label, signal.unit)
-        plots.insert(0, Plot("signal", extra.title, span, axis, layout=across))
-        draw = plots[0].points if axis is compass else plots[0].line
+        axis = COMPASS if signal.averaging == "bearing" else Axis(signal.label, signal.unit)
+        plots.insert(0, new_plot("signal", extra.title, axis))
+        draw = plots[0].points if axis is COMPASS else plots[0].line
         for side in filter(None, (comparison.reference, comparison.device)):
             if extra in side.columns:
                 draw(side.name.capitalize(), times, side.values(extra)[part], colour=side.name)
-    return _with_events(plots, comparison, times)
+    return plots
 
 
 def weather_plots(comparison: Comparison, part: slice = slice(None)) -> list[Plot]:
@@ -86,10 +86,11 @@ def weather_plots(comparison: Comparison, part: slice = slice(None)) -> list[Plo
     times = comparison.grid.times[part]
     if times.empty:
         return []
-    span = Axis(TIME.label, TIME.unit, range=(times[0], times[-1] + timedelta(minutes=10)))
+    span = times[0], times[-1] + timedelta(minutes=10)
     plots = []
     for key, (label, signals) in _WEATHER.items():
-        plot = Plot(key, label, span, Axis(label, CATALOGUE[signals[0]].unit))
+        axis = Axis(label, CATALOGUE[signals[0]].unit)
+        plot = time_plot(key, label, axis, *span, comparison.settings.events)
         for signal, colour in zip(signals, _WEATHER_COLOURS, strict=True):
             if (found := reading(comparison, signal)) and np.isfinite(found.values[part]).any():
                 name = f"{CATALOGUE[signal].label} ({found.source})"
@@ -97,16 +98,14 @@ def weather_plots(comparison: Comparison, part: slice = slice(None)) -> list[Plo
         if len(plot.series) == 1:
             plot.title = plot.series[0].name
         plots.append(plot)
-    return _with_events([plot for plot in plots if plot.series], comparison, times)
+    return [plot for plot in plots if plot.series]
 
 
-def _with_events(plots: list[Plot], comparison: Comparison, times: pd.DatetimeIndex) -> list[Plot]:
-    end = times[-1] + timedelta(minutes=10)
-    return [shade_events(plot, comparison.settings.events, times[0], end) for plot in plots]
-
-
-def shade_events(plot: Plot, events: Iterable[Event], start: datetime, end: datetime) -> Plot:
-    """Add a band for each event that overlaps `[start, end)`."""
+def time_plot(
+    key: str, title: str, y: Axis, start: datetime, end: datetime, events: Iterable[Event]
+) -> Plot:
+    """A plot of `[start, end)` with no series yet, and a band for each event that overlaps it."""
+    plot = Plot(key, title, Axis(TIME.label, TIME.unit, range=(start, end)), y)
     shown = [event for event in events if event.end > start and event.start < end]
     for event in shown[:_MAX_BANDS]:
         label, colour = _EVENTS[event.kind]

@@ -11,33 +11,25 @@ from campaigns.presentation.marks import HEIGHT, PAIRS
 from campaigns.presentation.plot import Axis, Plot
 from campaigns.presentation.subject import Subject
 
-_REFERENCE = Axis("Reference direction", "°", range=(0, 360), step=45)
+REFERENCE_DIRECTION = Axis("Reference direction", "°", range=(0, 360), step=45)
 _CENTRES_DEG = np.arange(SECTOR_DEG / 2, 360, SECTOR_DEG)
 
 
 def ratio_plot(pairs: Pairs) -> Plot:
     """Device over reference speed. It is empty without a reference direction."""
     found = speed_ratios(pairs)
-    plot = Plot(
-        "ratio",
-        f"Speed ratio by direction at {pairs.height_m:g} m",
-        _REFERENCE,
-        Axis("Device ÷ reference", range=found.span(0.9, 1.1)),
-        "From 4 m/s. A peak or a dip may be a wake. Only shaded sectors are excluded.",
-    )
+    axes = REFERENCE_DIRECTION, Axis("Device ÷ reference", range=found.span(0.9, 1.1))
+    note = "From 4 m/s. A peak or a dip may be a wake. Only shaded sectors are excluded."
+    plot = Plot.at(pairs.height_m, "ratio", "Speed ratio by direction", *axes, note)
     return _drawn(plot, pairs, found, "Kept")
 
 
 def difference_plot(pairs: Pairs) -> Plot:
     """Device minus reference direction."""
     found = direction_errors(pairs)
-    plot = Plot(
-        "difference",
-        f"Direction error by direction at {pairs.height_m:g} m",
-        _REFERENCE,
-        Axis("Device − reference", "°", range=found.span(-15, 15)),
-        "The limits apply to the mean of the kept pairs, not to single pairs.",
-    )
+    axes = REFERENCE_DIRECTION, Axis("Device − reference", "°", range=found.span(-15, 15))
+    note = "The limits apply to the mean of the kept pairs, not to single pairs."
+    plot = Plot.at(pairs.height_m, "difference", "Direction error by direction", *axes, note)
     return _drawn(plot, pairs, found, "10-minute pairs")
 
 
@@ -45,7 +37,6 @@ def _drawn(plot: Plot, pairs: Pairs, found: ByDirection, kept: str) -> Plot:
     x, y, removed = found.direction_deg, found.values, found.removed
     if not y.size:
         return plot
-    plot.panel = f"{pairs.height_m:g} m"
     plot.points(kept, x[~removed], y[~removed], colour="device")
     plot.points("Removed", x[removed], y[removed], colour="reference", symbol="x")
     plot.line(f"Mean per {SECTOR_DEG}°", _CENTRES_DEG, found.means, colour="#111111", width=2.4)

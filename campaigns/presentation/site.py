@@ -79,22 +79,16 @@ def plan_plot(subject: Subject) -> Plot | None:
         Axis("North of the reference", "m"),
         note="A shaded sector points to where the excluded wind comes from." if sectors else "",
         printed=False,
-        layout={"yaxis": {"scaleanchor": "x"}},
+        to_scale=True,
     )
     distances = [o.distance_m for o in obstacles] + [device.distance_m if device else 0]
     reach_m = 1.2 * max(*distances, _LEAST_REACH_M)
-    for place, (start, end) in enumerate(sectors):
+    area: dict[str, Any] = {"fill": "toself", "hoverinfo": "skip"}
+    for start, end in sectors:
         bearings = np.linspace(start, end if start < end else end + 360, 30)
         rim = [east_and_north(bearing, reach_m) for bearing in bearings]
         east, north = zip((0, 0), *rim, (0, 0), strict=True)
-        look: dict[str, Any] = {
-            "fill": "toself",
-            "legendgroup": "sectors",
-            "showlegend": place == 0,
-        }
-        plot.line(
-            "Excluded sector", east, north, colour="muted", width=0.5, hoverinfo="skip", **look
-        )
+        plot.line("Excluded sector", east, north, colour="muted", width=0.5, **area)
     plot.points("Reference", [0], [0], colour="reference", symbol="triangle-up")
     if device:
         x, y = east_and_north(device.bearing_deg, device.distance_m)

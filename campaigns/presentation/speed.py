@@ -75,8 +75,8 @@ def _fits(result: Result, name: str) -> Fits:
 
 
 def _scatter(result: Result, height: HeightResult, pairs: Pairs) -> Plot:
-    title = f"Device against reference at {metres(height)}"
-    plot = Plot("scatter", title, _REFERENCE, Axis("Device speed", "m/s"), panel=metres(height))
+    axes = _REFERENCE, Axis("Device speed", "m/s")
+    plot = Plot.at(height.height_m, "scatter", "Device against reference", *axes)
     plot.points("10-minute pairs", pairs.x, pairs.y, colour="device")
     top = float(pairs.x.max(initial=0))
     if height.speed and (fit := height.speed.all) and fit.slope is not None:
@@ -99,14 +99,9 @@ def _deviation(height: HeightResult) -> Plot:
         for found in height.bins
         if found.mean_deviation_ms is not None
     ]
-    plot = Plot(
-        "deviation",
-        f"Deviation by speed at {metres(height)}",
-        _REFERENCE,
-        Axis("Device − reference", "m/s", zero=True),
-        "Means in 0.5 m/s bins. Whiskers are one standard deviation of the 10-minute values.",
-        panel=metres(height),
-    )
+    axes = _REFERENCE, Axis("Device − reference", "m/s", zero=True)
+    note = "Means in 0.5 m/s bins. Whiskers are one standard deviation of the 10-minute values."
+    plot = Plot.at(height.height_m, "deviation", "Deviation by speed", *axes, note)
     spread = [mean - std for _, mean, std in rows], [mean + std for _, mean, std in rows]
     return plot.points("Bin mean", [r[0] for r in rows], [r[1] for r in rows], interval=spread)
 

@@ -269,8 +269,7 @@ def _centres(bins: Sequence[TiBin]) -> list[float]:
 def _error_plot(metric: Metric, height_m: float, ti: Turbulence) -> Plot:
     note = "An open marker is a bin with too few pairs, or too uncertain a mean, to be graded."
     axis = Axis("Device minus reference", unit_of(metric), zero=True)
-    title = f"{METRICS[metric]} at {height_m:g} m"
-    plot = Plot(metric.replace("_", "-"), title, _SPEED, axis, note, panel=f"{height_m:g} m")
+    plot = Plot.at(height_m, metric.replace("_", "-"), METRICS[metric], _SPEED, axis, note)
     for name, found in _series(ti).items():
         colour, symbol = _LOOKS[name]
         for significant in (True, False):
@@ -290,8 +289,8 @@ def _error_plot(metric: Metric, height_m: float, ti: Turbulence) -> Plot:
 
 
 def _against_speed(kind: str, height_m: float, ti: Turbulence) -> Plot:
-    title = f"{kind.capitalize()} TI against wind speed at {height_m:g} m"
-    plot = Plot(f"{kind}-ti", title, _SPEED, _TI, panel=f"{height_m:g} m")
+    title = f"{kind.capitalize()} TI against wind speed"
+    plot = Plot.at(height_m, f"{kind}-ti", title, _SPEED, _TI)
     _add_reference(plot, _centres(_filled(ti)), _column(_filled(ti), f"reference_{kind}"))
     for name, found in _series(ti).items():
         _add_device(plot, name, _centres(_filled(found)), _column(_filled(found), f"device_{kind}"))
@@ -300,9 +299,8 @@ def _against_speed(kind: str, height_m: float, ti: Turbulence) -> Plot:
 
 def _against_direction(height_m: float, ti: Turbulence) -> Plot:
     axis = Axis("Reference direction", "°", (-15, 345), 60)
-    title = f"Mean TI against direction at {height_m:g} m"
-    plot = Plot("direction-ti", title, axis, _TI, "Sectors of 30°, from 4 m/s.")
-    plot.panel = f"{height_m:g} m"
+    note = "Sectors of 30°, from 4 m/s."
+    plot = Plot.at(height_m, "direction-ti", "Mean TI against direction", axis, _TI, note)
     centres = [sector.centre_deg for sector in ti.sectors]
     _add_reference(plot, centres, _column(ti.sectors, "reference_mean"))
     for name, found in _series(ti).items():

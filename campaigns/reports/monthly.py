@@ -30,8 +30,8 @@ from campaigns.presentation.filters import event_table
 from campaigns.presentation.gaps import gaps_between
 from campaigns.presentation.health import track_plot
 from campaigns.presentation.marks import HEIGHT, VERDICT_MARKS
-from campaigns.presentation.plot import TIME, Axis, Panels, Plot
-from campaigns.presentation.records import shade_events, weather_plots
+from campaigns.presentation.plot import Axis, Panels, Plot
+from campaigns.presentation.records import time_plot, weather_plots
 from campaigns.presentation.subject import Subject
 from campaigns.presentation.verdict import criteria_name
 from campaigns.presentation.wind_answer import answer, main_wind
@@ -152,12 +152,10 @@ def _figures(measured: Measured, main: Wind | None) -> Iterator[tuple[str, Cell]
 
 def _history(series: CleanedSeries, own: Measured, wind: Wind) -> Plot:
     part = series.grid.starting_in(own.start, own.end)
-    span = Axis(TIME.label, TIME.unit, range=(own.start, own.end))
-    speed = Axis("Wind speed", "m/s", zero=True)
-    plot = Plot("history", f"Wind speed at {climate.at(wind)}", span, speed)
+    title, axis = f"Wind speed at {climate.at(wind)}", Axis("Wind speed", "m/s", zero=True)
+    plot = time_plot("history", title, axis, own.start, own.end, series.comparison.settings.events)
     speeds = series.at(wind.height_m).speed[part]
-    plot.line("Cleaned 10-minute means", series.grid.times[part], speeds, colour="device")
-    return shade_events(plot, series.comparison.settings.events, own.start, own.end)
+    return plot.line("Cleaned 10-minute means", series.grid.times[part], speeds, colour="device")
 
 
 def _recovery(own: Measured, so_far: Measured) -> Table:

@@ -122,4 +122,4 @@ def _columns(plot: Plot, name: AxisName) -> Iterator[Values]:
         yield from series.interval if series.interval and name == "y" else ()
     if name == "y":
         yield from (base + series.y for series, base in stacked_bars(plot))
-    yield as_values([g.low for g in plot.guides if g.axis == name and g.high is None])
+        yield plot.limits

@@ -10,7 +10,6 @@ from campaigns.presentation.plot import (
     MONTH,
     SHADES,
     Axis,
-    AxisName,
     Guide,
     HeatMap,
     Plot,
@@ -42,8 +41,8 @@ _SCALE = {"thickness": 10, "outlinewidth": 0}
 
 def figure(plot: Plot) -> dict[str, Any]:
     layout: dict[str, Any] = {
-        "xaxis": _axis(plot.axis("x")) | _room(plot, "x"),
-        "yaxis": _axis(plot.axis("y")) | _room(plot, "y"),
+        "xaxis": _axis(plot.axis("x")),
+        "yaxis": _axis(plot.axis("y")) | _room(plot),
         "shapes": _once_in_legend([_shape(guide) for guide in plot.guides]),
         "showlegend": len(plot.series) + len(plot.guides) > 1 and not plot.heat_map,
         "barmode": "stack" if plot.stacked or plot.polar else "overlay",
@@ -108,14 +107,11 @@ def _axis(axis: Axis) -> dict[str, Any]:
     return layout
 
 
-def _room(plot: Plot, axis: AxisName) -> dict[str, Any]:
+def _room(plot: Plot) -> dict[str, Any]:
     """Space beyond the outermost limits, which would otherwise hide in the plot's frame."""
-    lines = (guide.low for guide in plot.guides if guide.axis == axis and guide.high is None)
-    limits = [value for value in lines if isinstance(value, int | float)]
-    if not limits:
+    if not (limits := plot.limits.tolist()):
         return {}
-    columns = (getattr(series, axis) for series in plot.series)
-    values = np.concatenate([limits, *(c for c in columns if c.dtype == float)])
+    values = np.concatenate([limits, *(s.y for s in plot.series if s.y.dtype == float)])
     room = 0.05 * float(np.ptp(values[np.isfinite(values)]))
     on_bars = any(series.style == "bars" for series in plot.series) and min(limits) >= 0
     low = max(min(limits) - room, 0) if on_bars else min(limits) - room
@@ -131,15 +127,14 @@ def _once_in_legend(parts: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def _shape(guide: Guide) -> dict[str, Any]:
-    axis, across = guide.axis, "y" if guide.axis == "x" else "x"
     start, end = _json(as_values([guide.low, guide.low if guide.high is None else guide.high]))
-    shape = {f"{axis}0": start, f"{axis}1": end, f"{across}0": 0, f"{across}1": 1}
-    shape |= {f"{across}ref": "paper", "name": escaped(guide.name)}
     if guide.high is None:
-        line = {"color": guide.colour, "dash": guide.dash, "width": 1.3}
-        return shape | {"type": "line", "line": line}
-    fill = {"fillcolor": guide.colour, "opacity": 0.2, "line": {"width": 0}}
-    return shape | {"type": "rect", "layer": "below"} | fill
+        place = {"type": "line", "y0": start, "y1": end, "x0": 0, "x1": 1, "xref": "paper"}
+        look: dict[str, Any] = {"line": {"color": guide.colour, "dash": guide.dash, "width": 1.3}}
+    else:
+        place = {"type": "rect", "x0": start, "x1": end, "y0": 0, "y1": 1, "yref": "paper"}
+        look = {"layer": "below", "fillcolor": guide.colour, "opacity": 0.2, "line": {"width": 0}}
+    return {"name": escaped(guide.name)} | place | look
 
 
 def _trace(series: Series, allowance: int, y_axis: Axis) -> dict[str, Any]:

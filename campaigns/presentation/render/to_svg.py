@@ -150,15 +150,13 @@ class _Panel:
             yield _text(self.left + 3, self.top + 7 + 8 * at, line, "start")
 
     def _guide(self, guide: Guide) -> str:
-        ends = as_values([guide.low, guide.low if guide.high is None else guide.high])
-        start, end = getattr(self, guide.axis)(ends)
-        if guide.axis == "x":
-            area = (start, self.top, end - start, self.height)
-        else:
-            area = (self.left, start, self.width, end - start)
-        if guide.high is not None:
-            return f'<path d="{_rectangle(*area)}" fill="{guide.colour}" opacity="0.2"/>'
-        return _stroke("M{:.1f} {:.1f}l{:.1f} {:.1f}".format(*area), guide.colour, 0.7, guide.dash)
+        if guide.high is None:
+            (y,) = self.y(as_values([guide.low]))
+            line = f"M{self.left:.1f} {y:.1f}l{self.width:.1f} 0.0"
+            return _stroke(line, guide.colour, 0.7, guide.dash)
+        start, end = self.x(as_values([guide.low, guide.high]))
+        area = _rectangle(start, self.top, end - start, self.height)
+        return f'<path d="{area}" fill="{guide.colour}" opacity="0.2"/>'
 
     def _bars(self) -> Iterator[str]:
         stacks = list(stacked_bars(self.plot))

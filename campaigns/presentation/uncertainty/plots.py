@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import TypeVar, get_args
 
 from campaigns.analysis.result.uncertainty import BinFigure, HeightUncertainty, Part
@@ -44,17 +43,13 @@ _COLOURS = _FIRST_INSTRUMENT | {
 }
 
 
-def _plot(key: str, title: str, height_m: float, y: Axis, note: str) -> Plot:
-    return Plot(key, f"{title} at {height_m:g} m", SPEED, y, note, panel=f"{height_m:g} m")
-
-
 def components(height_m: float, found: HeightUncertainty) -> Plot:
     """Each bin's total, split into its components. Those of one name in several stages are one."""
     title = "What the uncertainty is made of"
-    plot = replace(_plot("components", title, height_m, _UNCERTAINTY, _HOW_STACKED), stacked=True)
-    centres = _centres(found.calibrated)
+    plot = Plot.at(height_m, "components", title, SPEED, _UNCERTAINTY, _HOW_STACKED)
+    plot.stacked = True
     for name, shares in _stacks(found, lambda part: part.name).items():
-        plot.bars(COMPONENT_LABELS[name], centres, shares, colour=_COLOURS[name])
+        plot.bars(COMPONENT_LABELS[name], _centres(found.calibrated), shares, colour=_COLOURS[name])
     return _flagged(plot, found.calibrated)
 
 
@@ -64,7 +59,7 @@ def steps(height_m: float, found: HeightUncertainty, names: Sequence[str]) -> Pl
     def step_of(part: Part) -> int:
         return 0 if part.name in _FIRST_INSTRUMENT else max(len(names) - 1 - part.stage, 0)
 
-    plot = _plot("stages", "What each step adds", height_m, _UNCERTAINTY, _HOW_STACKED)
+    plot = Plot.at(height_m, "stages", "What each step adds", SPEED, _UNCERTAINTY, _HOW_STACKED)
     plot.stacked = True
     for step, shares in sorted(_stacks(found, step_of).items()):
         plot.bars(f"{step + 1} · {names[step]}", _centres(found.calibrated), shares)
@@ -98,7 +93,9 @@ def deviation(height_m: float, found: HeightUncertainty) -> Plot:
     note = f"A bin is valid while its mean deviation stays below {limit}."
     if found.correction:
         note += " These are the deviations after the fitted correction."
-    plot = _plot("deviation", "Mean deviation against its limit", height_m, DEVIATION, note)
+    plot = Plot.at(
+        height_m, "deviation", "Mean deviation against its limit", SPEED, DEVIATION, note
+    )
     limits = [bin.limit_ms for bin in found.bins]
     add_limits(plot, "Limit", _centres(found.bins), limits)
     if found.remedy == "test-at-k2":
@@ -126,7 +123,8 @@ def add_limits(
 
 def records(height_m: float, found: HeightUncertainty) -> Plot:
     note = "They weight the bins in the figure for a yield study."
-    plot = replace(_plot("records", "Valid records", height_m, Axis("Records"), note), stacked=True)
+    plot = Plot.at(height_m, "records", "Valid records", SPEED, Axis("Records"), note)
+    plot.stacked = True
     blank, counted = [bin for bin in found.bins if bin.u_ms is None and bin.n], found.calibrated
     plot.bars("Calibrated", _centres(counted), [bin.n for bin in counted], colour="device")
     counts = [bin.n for bin in blank]
@@ -135,7 +133,9 @@ def records(height_m: float, found: HeightUncertainty) -> Plot:
 
 def methods(height_m: float, found: HeightUncertainty) -> Plot:
     note = "Every stage of the chain is computed under the method named."
-    plot = _plot("methods", "The same data under each method", height_m, _UNCERTAINTY, note)
+    plot = Plot.at(
+        height_m, "methods", "The same data under each method", SPEED, _UNCERTAINTY, note
+    )
     dashes = dict(zip(METHODS, get_args(Dash), strict=True))
     for other in found.alternatives:
         totals = [bin.u_pct for bin in other.bins]
