@@ -210,9 +210,9 @@ class Section:
     key: str = ""
 
 
-def in_appendix(*blocks: Table | Plot | Panels) -> list[Block]:
-    """These blocks, marked as detail that a report's body does without."""
-    return [replace(block, appendix=True) for block in blocks]
+def in_appendix(*tables: Table) -> list[Block]:
+    """These tables, marked as detail that a report's body does without."""
+    return [replace(table, appendix=True) for table in tables]
 
 
 def is_empty(block: Block) -> bool:

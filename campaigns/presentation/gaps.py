@@ -40,14 +40,14 @@ def gaps(subject: Subject) -> Section:
     result = subject.result
     if result.gaps is None:
         return Section(TITLE, [])
-    tables = in_appendix(*_for_print(result.gaps, MOST_PRINTED), *height_tables(result))
+    tables = in_appendix(*_for_print(result.gaps), *height_tables(result))
     return Section(TITLE, [f"{summary(result.gaps)} {DEFINITION}", *tables])
 
 
 def gaps_between(result: Result, start: datetime, end: datetime) -> list[Block]:
     """The device's gaps that reach into a part of the period, such as a month."""
     found = [gap for gap in result.gaps or () if gap.start < end and gap.end > start]
-    return [DEFINITION, *_for_print(found, MOST_PRINTED)] if found else []
+    return [DEFINITION, *_for_print(found)] if found else []
 
 
 def summary(found: Sequence[Gap]) -> str:
@@ -110,10 +110,10 @@ def height_tables(result: Result) -> list[Table]:
     return [totals, each]
 
 
-def _for_print(found: Sequence[Gap], most: int) -> list[Table]:
-    if len(found) <= most:
+def _for_print(found: Sequence[Gap]) -> list[Table]:
+    if len(found) <= MOST_PRINTED:
         return [gap_table(found)]
-    printed = replace(longest(found, most), note="The workbook lists them all.")
+    printed = replace(longest(found, MOST_PRINTED), note="The workbook lists them all.")
     return [printed, replace(gap_table(found), printed=False)]
 
 

@@ -7,6 +7,7 @@ from campaigns.analysis.result.trial import HeightResult, Result
 from campaigns.analysis.result.verdicts import Check
 from campaigns.analysis.wording import (
     STAGE_LABELS,
+    by_kpi,
     check_label,
     describe_check,
     heights_text,
@@ -39,7 +40,7 @@ def first_shortfalls(result: Result) -> list[str]:
     """Why the lowest stage that is not met is not: each KPI's worst failure, then what is open."""
     for stage, label in STAGE_LABELS.items():
         found = judged_checks(result, stage)
-        worst = [f"Fails {label} at {_failure(result, g)}" for g in _failed(found).values()]
+        worst = [f"Fails {label} at {_failure(result, g)}" for g in _failed(found)]
         if lines := worst + [f"Open at {line}" for line in undecided(result, found)]:
             return lines
     return []
@@ -50,7 +51,7 @@ def failures(result: Result, found: Iterable[Located]) -> Iterator[str]:
 
     A KPI that fails in many months gets one sentence, on the worst of them.
     """
-    for group in _failed(found).values():
+    for group in _failed(found):
         by_check: dict[str, list[Located]] = {}
         for height, check in group:
             by_check.setdefault(check_label(check), []).append((height, check))
@@ -60,11 +61,11 @@ def failures(result: Result, found: Iterable[Located]) -> Iterator[str]:
             yield from (_failure(result, same) for same in by_check.values())
 
 
-def _failed(found: Iterable[Located]) -> dict[str, list[Located]]:
-    """By KPI, in the order in which KPIs are shown."""
-    failures = [(height, check) for height, check in found if check.state == "fail"]
-    groups = {kpi: [(h, c) for h, c in failures if c.kpi == kpi] for kpi in KPIS}
-    return {kpi: group for kpi, group in groups.items() if group}
+def _failed(found: Iterable[Located]) -> Iterator[list[Located]]:
+    """A group for each KPI that fails."""
+    failed = [(height, check) for height, check in found if check.state == "fail"]
+    for kpi in by_kpi(check for _, check in failed):
+        yield [(height, check) for height, check in failed if check.kpi == kpi]
 
 
 def _failure(result: Result, group: list[Located]) -> str:

@@ -12,27 +12,11 @@ CONCLUSION_CHARACTERS = 1500
 CHANGES_CHARACTERS = 2000
 MOST_ADDITIONS = 30
 
-PLACES = {
+_TITLES = {
     "scope": "Scope and findings",
     "site": "Site and equipment",
     "criteria": "Criteria and verdict",
     "filters": "Filters and excluded periods",
-    "conditions": "Conditions",
-    "availability": "Availability",
-    "wind": "Wind",
-    "coverage": "Coverage",
-    "speed": "Wind speed",
-    "direction": "Wind direction",
-    "uncertainty": "Uncertainty",
-    "turbulence": "Turbulence intensity",
-    "sensitivity": "Sensitivity to the conditions",
-    "caveats": "Waivers, warnings and departures",
-    "appendix": "The appendices",
-}
-"""The sections, by key, at whose end a verifier may add something."""
-
-APPENDICES = {
-    "site": "Site and equipment",
     "conditions": "Conditions",
     "availability": "Availability",
     "gaps": "Gaps in the data",
@@ -43,10 +27,19 @@ APPENDICES = {
     "uncertainty": "Uncertainty",
     "turbulence": "Turbulence intensity",
     "sensitivity": "Sensitivity to the conditions",
+    "caveats": "Waivers, warnings and departures",
     "budgets": "Uncertainty in each bin",
     "other_methods": "Uncertainty by other methods",
     "terms": "Terms and sources",
+    "appendix": "The appendices",
 }
+_NO_PLACE = ("gaps", "budgets", "other_methods", "terms")
+_NO_APPENDIX = ("scope", "criteria", "filters", "caveats", "appendix")
+
+PLACES = {key: title for key, title in _TITLES.items() if key not in _NO_PLACE}
+"""The sections, by key, at whose end a verifier may add something."""
+
+APPENDICES = {key: title for key, title in _TITLES.items() if key not in _NO_APPENDIX}
 """Those that a verifier chooses from. Any other, such as the inputs' hashes, is always printed."""
 
 USUAL_APPENDICES = tuple(key for key in APPENDICES if key != "other_methods")

@@ -24,8 +24,8 @@ def printed_sections(document: Document) -> list[Section]:
         blocks = [block for block in section.blocks if is_printed(block)]
         if section.key not in _VERBATIM:
             blocks = [reworded(block, say) for block in blocks]
-        main = [] if section.appendix else [block for block in blocks if not _is_detail(block)]
-        detail = [block for block in blocks if section.appendix or _is_detail(block)]
+        main = [block for block in blocks if not is_detail(block, section)]
+        detail = [block for block in blocks if is_detail(block, section)]
         if detail and not document.details.leaves_out(section.key):
             if main and isinstance(main[0], str):
                 main[0] += f" Appendix {ascii_uppercase[len(appendices)]} gives further detail."
@@ -39,8 +39,9 @@ def is_printed(block: Block) -> bool:
     return not is_empty(block) and (not isinstance(block, Table | Plot | Panels) or block.printed)
 
 
-def _is_detail(block: Block) -> bool:
-    return isinstance(block, Table | Plot | Panels) and block.appendix
+def is_detail(block: Block, section: Section) -> bool:
+    """Whether print moves it to the section's appendix."""
+    return section.appendix or (isinstance(block, Table | Plot | Panels) and block.appendix)
 
 
 def _with_additions(section: Section, document: Document) -> Iterator[Section]:

@@ -9,7 +9,7 @@ import typst
 
 from campaigns.reports.document import Document
 from campaigns.reports.fonts import typefaces_for
-from campaigns.reports.printing import printed_block, printed_content
+from campaigns.reports.printing import printed_content
 
 TEMPLATE = Path(__file__).with_name("report.typ")
 logger = logging.getLogger(__name__)
@@ -24,7 +24,7 @@ def render_pdf(document: Document) -> bytes:
         content["fonts"] = typefaces.families
         if typefaces.warning:
             logger.warning(typefaces.warning)
-            content["summary"].append(printed_block(typefaces.warning))
+            content["summary"].append({"kind": "paragraph", "text": typefaces.warning})
         (folder / "report.json").write_text(json.dumps(content))
         (folder / "report.typ").write_bytes(TEMPLATE.read_bytes())
         compiler = typst.Compiler(folder / "report.typ", root=folder, font_paths=typefaces.fonts)

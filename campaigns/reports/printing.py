@@ -65,18 +65,31 @@ def _line(text: str, longest: int) -> str:
 
 def _blocks(blocks: Iterable[Block], folder: Path) -> Iterator[dict[str, Any]]:
     for block in filter(is_printed, blocks):
-        if isinstance(block, Picture):
-            yield _picture(block, folder)
-        elif isinstance(block, Plot):
-            yield _figure(block.title, [block], folder)
-        elif isinstance(block, Panels):
-            plots = [plot for plot in block.plots if not is_empty(plot)]
-            size = math.ceil(len(plots) / math.ceil(len(plots) / MOST_PANELS))
-            for at in range(0, len(plots), size):
-                title = f"{block.title} (continued)" if at else block.title
-                yield _figure(title, plots[at : at + size], folder)
-        else:
-            yield printed_block(block)
+        match block:
+            case str():
+                yield {"kind": "paragraph", "text": plain(block)}
+            case Heading(text):
+                yield {"kind": "heading", "text": plain(text)}
+            case Bullets(items):
+                yield {"kind": "bullets", "items": [plain(item) for item in items]}
+            case Facts(rows):
+                yield {"kind": "facts", "rows": [[plain(text) for text in row] for row in rows]}
+            case Banner(text, outcomes):
+                yield {"kind": "banner", "text": plain(text), "outcomes": list(outcomes)}
+            case Table(title=title, note=note):
+                parts = lay_out(block)
+                layout = {"parts": parts, "lines": sum(part["lines"] for part in parts)}
+                yield {"kind": "table", "title": plain(title), "note": plain(note)} | layout
+            case Picture():
+                yield _picture(block, folder)
+            case Plot():
+                yield _figure(block.title, [block], folder)
+            case Panels():
+                plots = [plot for plot in block.plots if not is_empty(plot)]
+                size = math.ceil(len(plots) / math.ceil(len(plots) / MOST_PANELS))
+                for at in range(0, len(plots), size):
+                    title = f"{block.title} (continued)" if at else block.title
+                    yield _figure(title, plots[at : at + size], folder)
 
 
 def _figure(title: str, plots: list[Plot], folder: Path) -> dict[str, Any]:
@@ -93,22 +106,3 @@ def _picture(picture: Picture, folder: Path) -> dict[str, Any]:
     (folder / name).write_bytes(picture.content)
     kind = "figure" if suffix == "svg" else "picture"
     return {"kind": kind, "title": plain(picture.caption), "note": "", "file": name}
-
-
-def printed_block(block: Block) -> dict[str, Any]:
-    match block:
-        case str():
-            return {"kind": "paragraph", "text": plain(block)}
-        case Heading(text):
-            return {"kind": "heading", "text": plain(text)}
-        case Bullets(items):
-            return {"kind": "bullets", "items": [plain(item) for item in items]}
-        case Facts(rows):
-            return {"kind": "facts", "rows": [[plain(text) for text in row] for row in rows]}
-        case Banner(text, outcomes):
-            return {"kind": "banner", "text": plain(text), "outcomes": list(outcomes)}
-        case Table(title=title, note=note):
-            parts = lay_out(block)
-            layout = {"parts": parts, "lines": sum(part["lines"] for part in parts)}
-            return {"kind": "table", "title": plain(title), "note": plain(note)} | layout
-    raise TypeError(f"{type(block).__name__} is no block of text or figures")

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from xml.sax.saxutils import escape
 
-from campaigns.presentation.blocks import number, plain
+from campaigns.presentation.blocks import Picture, number, plain
 from campaigns.presentation.plot import COLOURS
-from campaigns.presentation.site import Spot
+from campaigns.presentation.site import Spot, Surroundings
 from kpis.directions import Sector
 
 WIDTH, HEIGHT, RADIUS = 493, 204, 88
@@ -15,7 +15,8 @@ _KEY_X, _KEY_LINES = 275, 15
 _GRID = "#c9d1d8"
 
 
-def site_plan(device: Spot | None, obstacles: Sequence[Spot], sectors: Sequence[Sector]) -> bytes:
+def site_plan(around: Surroundings) -> Picture:
+    device, obstacles, sectors, height_m = around
     spots = [*obstacles, *([device] if device else [])]
     reach_m = _round_up(max((s.distance_m + s.diameter_m / 2 for s in spots), default=1))
     parts = [*map(_wedge, sectors), *_rings(reach_m if spots else None)]
@@ -27,10 +28,12 @@ def site_plan(device: Spot | None, obstacles: Sequence[Spot], sectors: Sequence[
     if device:
         parts.append(_device(*_at(device.bearing_deg, device.distance_m / reach_m)))
     parts += _key(device, obstacles, sectors)
-    return (
+    drawing = (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" '
         f'font-family="DejaVu Sans" font-size="6.8" fill="#1b2733">{"".join(parts)}</svg>'
-    ).encode()
+    )
+    excluded = f", with the sectors excluded at {height_m:g} m" if sectors else ""
+    return Picture(f"Plan of the site{excluded}", drawing.encode())
 
 
 def _round_up(metres: float) -> float:

@@ -13,7 +13,6 @@ from typing import Any, BinaryIO
 
 import docx
 import typst
-from docx.oxml import parse_xml
 from docx.shared import Pt
 from PIL import Image
 
@@ -86,7 +85,7 @@ class _Writer:
         set_up(self.file)
 
     def add(self, *elements: str) -> None:
-        for element in list(parse_xml(xml.fragment(*elements))):
+        for element in xml.parsed(*elements):
             self.end.addprevious(element)
 
     def text(self, text: str, style: str = "Normal", properties: str = "") -> None:
@@ -105,7 +104,7 @@ class _Writer:
         footer += xml.run("Page ") + xml.field("PAGE") + xml.run(" of ") + xml.field("NUMPAGES")
         page = self.file.sections[0]
         for part, runs in ((page.header, header), (page.footer, footer)):
-            part.paragraphs[0]._p.extend(list(parse_xml(xml.fragment(runs))))
+            part.paragraphs[0]._p.extend(xml.parsed(runs))
 
     def first_pages(self, content: Item) -> None:
         if content["logo"]:

@@ -1,14 +1,13 @@
 """The look of the Word copy. It lies in named styles, so that a verifier can apply their own."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from docx.document import Document
-from docx.oxml import parse_xml
 from docx.oxml.ns import qn
 from docx.shared import Mm
 
 from campaigns.reports.table_layout import PAGE_PT
-from campaigns.reports.word_xml import KEEP, RIGHT, fragment, numbered
+from campaigns.reports.word_xml import KEEP, RIGHT, numbered, parsed
 
 INK, NAVY, MUTED, HAIRLINE, WASH = "1B2733", "123A5C", "55626E", "C9D1D8", "F0F4F7"
 BODY_NUMBERS, APPENDIX_NUMBERS = 101, 102
@@ -101,19 +100,15 @@ def set_up(file: Document) -> None:
     for style in styles.findall(qn("w:style")):
         if style.styleId in _STYLES:
             styles.remove(style)
-    styles.extend(_parsed(*(_style(*each) for each in _STYLES.items()), _OTHER_STYLES))
+    styles.extend(parsed(*(_style(*each) for each in _STYLES.items()), _OTHER_STYLES))
     numbering = file.part.numbering_part.element
     for number, first_format in ((BODY_NUMBERS, "decimal"), (APPENDIX_NUMBERS, "upperLetter")):
-        scheme, use = _parsed(_numbering(number, first_format))
+        scheme, use = parsed(_numbering(number, first_format))
         numbering.find(qn("w:num")).addprevious(scheme)
         numbering.append(use)
     # Only the word processor knows the pages for the contents.
     compatibility = file.settings.element.find(qn("w:compat"))
-    compatibility.addprevious(*_parsed('<w:updateFields w:val="true"/>'))
-
-
-def _parsed(*elements: str) -> list[Any]:
-    return list(parse_xml(fragment(*elements)))
+    compatibility.addprevious(*parsed('<w:updateFields w:val="true"/>'))
 
 
 def _style(key: str, style: _Style) -> str:

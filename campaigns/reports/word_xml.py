@@ -4,8 +4,10 @@ python-docx has no fields or repeating rows, and takes seconds to fill a report'
 """
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 from xml.sax.saxutils import escape
 
+from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
 from campaigns.presentation.blocks import plain
@@ -17,8 +19,9 @@ TAB = "<w:r><w:tab/></w:r>"
 _FIELD_END = '<w:r><w:fldChar w:fldCharType="end"/></w:r>'
 
 
-def fragment(*elements: str) -> str:
-    return f"<w:body {nsdecls('w')}>{''.join(elements)}</w:body>"
+def parsed(*elements: str) -> list[Any]:
+    """These pieces as elements for python-docx."""
+    return list(parse_xml(f"<w:body {nsdecls('w')}>{''.join(elements)}</w:body>"))
 
 
 def run(text: str, *, bold: bool = False, colour: str = "", style: str = "") -> str:

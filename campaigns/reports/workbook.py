@@ -16,7 +16,6 @@ from campaigns.analysis.version import VERSION
 from campaigns.presentation.blocks import (
     SIGNS,
     Banner,
-    Block,
     Bullets,
     Cell,
     Facts,
@@ -55,16 +54,12 @@ def write_workbook(
         book.add_table(table)
     frames = {}
     for part in records:
-        for frame in _within_a_sheet(part.frame):
+        for first in range(0, len(part.frame), SHEET_ROWS):
+            frame = part.frame.iloc[first : first + SHEET_ROWS]
             number = book.add_records(part, frame)
             frames[f"xl/worksheets/sheet{number}.xml"] = frame
     time_style = book.close()
     _splice(shell, frames, time_style, target)
-
-
-def _within_a_sheet(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    for first in range(0, len(frame), SHEET_ROWS):
-        yield frame.iloc[first : first + SHEET_ROWS]
 
 
 def _splice(
@@ -187,36 +182,27 @@ class _Book:
 
 
 def _statements(document: Document) -> Iterator[tuple[str, str]]:
-    if document.details.number:
-        yield "Report number", document.details.number
-    if document.details.issue:
-        yield "Issue", document.details.issue
-    if document.details.issuer:
-        yield "Issued by", document.details.issuer
+    details, heading = document.details, ""
+    issued = {"Report number": details.number, "Issue": details.issue, "Issued by": details.issuer}
+    yield from ((label, text) for label, text in issued.items() if text)
     if document.as_of:
         yield "As of", str(document.as_of)
-    heading = ""
     for block in document.summary:
-        if isinstance(block, Heading):
-            heading = block.text
-        elif isinstance(block, str) and block:
-            yield heading, block
-        yield from _stated(block)
-    if document.details.commentary:
-        yield "Commentary", document.details.commentary
-    for signature in document.details.signatures:
+        match block:
+            case Heading(text):
+                heading = text
+            case str() if block:
+                yield heading, block
+            case Banner(text, outcomes):
+                yield "Result", text
+                yield from ((subject, word) for subject, word, _ in outcomes)
+            case Facts(rows):
+                yield from rows
+            case Bullets(items):
+                yield from (("", item) for item in items)
+    if details.commentary:
+        yield "Commentary", details.commentary
+    for signature in details.signatures:
         if signature.statement:
             yield "Signer's statement", signature.statement
         yield from (("Changed since signed", change) for change in signature.changed_since)
-
-
-def _stated(block: Block) -> Sequence[tuple[str, str]]:
-    match block:
-        case Banner(text, outcomes):
-            return [("Result", text), *((subject, word) for subject, word, _ in outcomes)]
-        case Facts(rows):
-            return rows
-        case Bullets(items):
-            return [("", item) for item in items]
-        case _:
-            return []

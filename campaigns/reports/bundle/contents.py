@@ -6,13 +6,16 @@ import re
 from dataclasses import dataclass
 from functools import partial
 from importlib.metadata import version
-from typing import Any, BinaryIO, TypeVar
+from typing import Annotated, Any, BinaryIO, Literal, Self, TypeVar
 
-from pydantic import TypeAdapter, ValidationError
+import numpy as np
+from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from campaigns.analysis.case import Case
 from campaigns.analysis.links import SISTER, STAGE_ONE, unit_links
 from campaigns.analysis.loan import Loan
+from campaigns.analysis.result.base import Frozen, Number
+from campaigns.analysis.result.sister import Sister
 from campaigns.analysis.result.trial import Result
 from campaigns.analysis.result.uncertainty import HandedDown
 from campaigns.analysis.settings.faults import cause_of
@@ -31,13 +34,13 @@ from campaigns.reports.bundle.archive import (
     ArchiveWriter,
     as_json,
 )
-from campaigns.reports.bundle.loans import LOAN_BYTES, PackedLoan
 from campaigns.reports.details import ReportDetails
 from campaigns.reports.images import clean_logo, suffix_of
 
 LIBRARIES = ("numpy", "pandas", "pyarrow", "pydantic", "scipy", "tzdata")
 SIDES: tuple[SideName, ...] = ("device", "reference")
 MOST_LINKS = 20
+LOAN_BYTES = 256 * 2**20
 README = b"""This is a Moorline evidence bundle. To check and recompute it, with no network:
 
     moorline reproduce bundle.zip
@@ -78,6 +81,30 @@ class Inputs(Strict):
     reference: list[PackedOriginal] = []
     same_unit: bool | None = None
     same_units: dict[str, bool] = {}
+
+
+class PackedLoan(Frozen):
+    """The `Loan` of a sister hidden from the reader. `slots` are 10-minute steps since 1970."""
+
+    format: Literal[1] = 1
+    figures: Sister
+    slots: list[Annotated[int, Field(ge=0, lt=2**31)]]
+    records: dict[str, list[Number]]
+
+    @model_validator(mode="after")
+    def _has_a_value_for_each_slot(self) -> Self:
+        if any(len(values) != len(self.slots) for values in self.records.values()):
+            raise ValueError("each column of records needs a value for each slot")
+        return self
+
+    @classmethod
+    def of(cls, loan: Loan) -> Self:
+        records = {name: values.tolist() for name, values in loan.records.items()}
+        return cls(figures=loan.figures, slots=loan.slots.tolist(), records=records)
+
+    def unpacked(self) -> Loan:
+        records = {name: np.array(values, dtype=float) for name, values in self.records.items()}
+        return Loan(self.figures, np.array(self.slots, dtype=np.int64), records)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from campaigns.presentation.blocks import Block, Facts, Heading, Section
 from campaigns.reports.authored import APPENDICES
 from campaigns.reports.details import ReportDetails
-from campaigns.reports.outline import is_printed
+from campaigns.reports.outline import is_detail, is_printed
 from campaigns.reports.sections.signature import status
 
 
@@ -14,10 +14,7 @@ def document_control(details: ReportDetails, sections: Sequence[Section]) -> lis
         APPENDICES[section.key]
         for section in sections
         if details.leaves_out(section.key)
-        if any(
-            is_printed(block) and (section.appendix or getattr(block, "appendix", False))
-            for block in section.blocks
-        )
+        if any(is_printed(block) and is_detail(block, section) for block in section.blocks)
     )
     rows = [
         ("Report number", details.number),

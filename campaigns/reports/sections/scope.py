@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from campaigns.analysis.result.trial import Result
-from campaigns.analysis.wording import STAGE_LABELS, heights_text
+from campaigns.analysis.wording import STAGE_LABELS, by_kpi, heights_text
 from campaigns.presentation.blocks import Bullets, Facts, Heading, Section, capital, moment, number
 from campaigns.presentation.shortfalls import judged_checks
 from campaigns.presentation.subject import Subject
@@ -18,6 +18,7 @@ from uncertainty.sensitivity.variables import VARIABLES, VariableName
 
 TITLE = "Scope and findings"
 OUTCOMES: dict[Verdict, str] = {"pass": "meets", "fail": "fails", "incomplete": "open for"}
+_COVERAGE = "pairs in the emptiest required bin"
 BOUNDING: tuple[VariableName, ...] = ("speed", "wave_height")
 
 
@@ -58,10 +59,8 @@ def _conclusions(result: Result) -> Iterator[tuple[str, str]]:
                 stages.setdefault(word, []).append(STAGE_LABELS[stage])
         outcome = ", and ".join(f"{word} {' and '.join(at)}" for word, at in stages.items())
         figures = "; ".join(
-            f"{'pairs in the emptiest required bin' if name == 'coverage' else kpi.label} {span}"
-            for name, kpi in KPIS.items()
-            if (own := [check for check in checks if check.kpi == name])
-            and (span := value_span(own))
+            f"{_COVERAGE if name == 'coverage' else KPIS[name].label} {value_span(own)}"
+            for name, own in by_kpi(checks).items()
         )
         waived = any(c.kpi == "coverage" and c.state == "pass" and c.note for c in checks)
         yield title, f"{capital(outcome)}{', with a waiver' if waived else ''}. {capital(figures)}."

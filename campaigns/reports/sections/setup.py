@@ -17,13 +17,15 @@ from campaigns.presentation.blocks import (
     Section,
     Table,
     moment,
+    number,
 )
 from campaigns.presentation.dossier import documents
 from campaigns.presentation.evidence import evidence_plot
-from campaigns.presentation.site import positions
+from campaigns.presentation.site import device_spot, positions, surroundings
 from campaigns.presentation.subject import Subject
+from campaigns.reports.authored import Site
 from campaigns.reports.details import ReportDetails
-from campaigns.reports.sections.site import coordinates, plan, site_facts
+from campaigns.reports.site_plan import site_plan
 from campaigns.reports.wording import columns_in_words
 
 
@@ -40,9 +42,9 @@ def setup(subject: Subject, details: ReportDetails) -> Section:
         return Section("Set-up", [text, Facts(facts), _documents(details)])
     blocks: list[Block] = [
         "Times are in UTC. A record is a 10-minute mean, named by the start of its interval.",
-        site_facts(subject, details.site, dict(details.facts).get("Site", "")),
+        _site_facts(subject, details.site, dict(details.facts).get("Site", "")),
         _instruments(subject, details),
-        *plan(subject),
+        site_plan(around) if (around := surroundings(subject)) else "",
         _heights(result),
         _sensors(subject),
         _corrections(subject),
@@ -54,6 +56,31 @@ def setup(subject: Subject, details: ReportDetails) -> Section:
         distance.appendix = True
         blocks.append(distance)
     return Section("Site and equipment", blocks)
+
+
+def _site_facts(subject: Subject, site: Site, name: str) -> Facts:
+    depth_m, device = site.water_depth_m, device_spot(subject)
+    away = f"{number(device.distance_m, 0)} m, bearing {device.bearing_deg:.0f}°" if device else ""
+    rows = [
+        ("Site", name),
+        ("Coordinates", whereabouts(subject, site) or "Not stated"),
+        ("Water depth", f"{number(depth_m)} m" if depth_m is not None and subject.floating else ""),
+        ("Device from the reference", away),
+    ]
+    return Facts([row for row in rows if row[1]])
+
+
+def whereabouts(subject: Subject, site: Site) -> str:
+    """The site's coordinates, or else an instrument's. Empty if none are known."""
+    if site.latitude_deg is not None and site.longitude_deg is not None:
+        return coordinates(site.latitude_deg, site.longitude_deg)
+    return next((coordinates(*found) for found in positions(subject) if found), "")
+
+
+def coordinates(latitude_deg: float, longitude_deg: float) -> str:
+    east_deg = (longitude_deg + 180) % 360 - 180
+    north, east = "N" if latitude_deg >= 0 else "S", "E" if east_deg >= 0 else "W"
+    return f"{abs(latitude_deg):.4f}° {north}, {abs(east_deg):.4f}° {east}"
 
 
 def serials(summary: SideSummary | None, side: Side | None) -> str:

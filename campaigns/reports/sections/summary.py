@@ -4,14 +4,7 @@ from collections.abc import Iterator
 
 from campaigns.analysis.result.trial import Result
 from campaigns.presentation.availability import assessed, data_plot, system_plot
-from campaigns.presentation.blocks import (
-    Banner,
-    Block,
-    Bullets,
-    Facts,
-    Heading,
-    moment,
-)
+from campaigns.presentation.blocks import Banner, Block, Bullets, Facts, Heading, moment
 from campaigns.presentation.caveats import tally
 from campaigns.presentation.health import alarm_lines
 from campaigns.presentation.plot import Panels
@@ -28,9 +21,8 @@ from campaigns.reports.details import ReportDetails
 from campaigns.reports.months import reported_months
 from campaigns.reports.outline import paragraphs
 from campaigns.reports.sections.checks import in_brief
-from campaigns.reports.sections.setup import serials
+from campaigns.reports.sections.setup import serials, whereabouts
 from campaigns.reports.sections.signature import status
-from campaigns.reports.sections.site import whereabouts
 from campaigns.reports.wording import reworded, wording_for
 
 _LUSR = " LUSR is the method of the Carbon Trust's LiDAR Uncertainty Standards Review."

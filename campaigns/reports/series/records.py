@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
+from unicodedata import combining, normalize
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ from campaigns.reports.sections.setup import correction_text
 
 _DECIMALS = 6
 _CORRECTIONS_LISTED = 10
+_SPELLED = str.maketrans({"°": " deg", "×": "x", "–": "-", "−": "-", "’": "'", "ø": "o", "Ø": "O"})
 _SIGNALS = [signal for signal in UNITS if signal in WIND_SIGNALS]
 
 
@@ -114,6 +116,15 @@ class CleanedRecords:
         if more := len(side.corrections[_CORRECTIONS_LISTED:]):
             texts.append(f"and {more} more, which the report lists")
         return "; ".join(texts) or "none"
+
+
+def ascii_text(text: str) -> str:
+    """For programs that read their files in the computer's own code page.
+
+    Accents are dropped, and any other character outside ASCII becomes `?`.
+    """
+    letters = (char for char in normalize("NFKD", text.translate(_SPELLED)) if not combining(char))
+    return "".join(letters).encode("ascii", "replace").decode()
 
 
 def _dated(correction: Correction) -> str:

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from campaigns.errors import InputError
-from campaigns.reports.series.ascii_text import ascii_text
-from campaigns.reports.series.records import CleanedRecords
+from campaigns.reports.series.records import CleanedRecords, ascii_text
 from kpis.climate import SECTORS, frequency_table
 
 _MOST_BINS = 50

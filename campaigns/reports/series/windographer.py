@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from campaigns.analysis.version import VERSION
 from campaigns.readers.columns.signals import CATALOGUE, Column, parse_column
 from campaigns.readers.own_csv import csv_rows
-from campaigns.reports.series.ascii_text import ascii_text
-from campaigns.reports.series.records import CleanedRecords
+from campaigns.reports.series.records import CleanedRecords, ascii_text
 
 _TIME = "Date/Time"
 _DECIMALS = 3
