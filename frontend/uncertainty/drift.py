@@ -33,15 +33,16 @@ def drift(request: HttpRequest, pk: int) -> HttpResponse:
         by_key.get(request.GET.get(name, ""), otherwise)
         for name, otherwise in zip(("before", "after"), usual, strict=True)
     )
-    context: dict[str, Any] = {"trials": trials, "before": before, "after": after}
+    pair = {"before": before, "after": after}
+    context: dict[str, Any] = {"trials": trials, "pair": pair, **pair}
     try:
         found = _compared(page.trial, before, after)
     except InputError as error:
         return page.render("drift", context | {"refusal": str(error)})
     named = (h for h in found.heights if f"{h.after_m:g}" == request.GET.get("at"))
     height = next(named, max(found.heights, key=lambda h: len(h.changed_bins_ms)))
-    pair = urlencode({"before": before.pk, "after": after.pk})
-    links = [RowLink(f"?{pair}&at={h.after_m:g}#change", "", h is height) for h in found.heights]
+    query = urlencode({"before": before.pk, "after": after.pk})
+    links = [RowLink(f"?{query}&at={h.after_m:g}#change", "", h is height) for h in found.heights]
     context |= {"drift": found, "shown": [replace(by_height(found), links=links), *plots(height)]}
     return page.render("drift", context, drift=partial(drift_table, found))
 

@@ -59,15 +59,6 @@ class UncertaintyPage:
         return Subject(self.trial.run.trial_settings, self.result, None, self.height.height_m)
 
     @property
-    def sentences(self) -> list[str]:
-        """The yield figure at the chosen height, and its qualifications."""
-        return statement.sentences(self.result, self.height) if self.result else []
-
-    @property
-    def sentences_for_all(self) -> list[str]:
-        return statement.sentences(self.result) if self.result else []
-
-    @property
     def obstacles(self) -> list[dict[str, str]]:
         """Links to the invalid bins that withhold this height's figure, and to their remedy."""
         if not (self.lineage and self.height):

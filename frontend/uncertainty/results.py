@@ -1,6 +1,6 @@
 """The views by bin, over all heights and by method."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 
@@ -9,12 +9,14 @@ from django.http import HttpRequest, HttpResponse
 from campaigns.analysis.result.trial import HeightResult, Result
 from campaigns.analysis.result.uncertainty import UncertaintyBin
 from campaigns.presentation.blocks import Facts, RowLink
-from campaigns.presentation.uncertainty import csv_files, plots, section, tables
+from campaigns.presentation.uncertainty import csv_files, plots, section, statement, tables
 from frontend.uncertainty.page import address, open_page
 from kpis.bins import CENTRES_MS
 from uncertainty.methods import METHODS
 
 _SHADES = 6
+_LEAST_SPAN_PCT = 0.06
+"""Wide enough that totals which print alike are not told apart."""
 
 
 def by_bin(request: HttpRequest, pk: int) -> HttpResponse:
@@ -32,6 +34,7 @@ def by_bin(request: HttpRequest, pk: int) -> HttpResponse:
     budget = tables.budget(height, found, deployed=page.result.kind == "deployment")
     printed = tables.printed_totals(height, found)
     context = {
+        "sentences": statement.sentences(page.result, height),
         "above": [
             tables.remedies(here),
             tables.overview(page.result, here),
@@ -47,28 +50,6 @@ def by_bin(request: HttpRequest, pk: int) -> HttpResponse:
     return page.render("by_bin", context, bins=partial(csv_files.bin_table, page.result))
 
 
-@dataclass(frozen=True)
-class _Scale:
-    """Equal steps from the lowest total to the highest."""
-
-    low: float
-    high: float
-
-    def shade(self, bin: UncertaintyBin | None) -> int | None:
-        if bin is None or bin.u_pct is None:
-            return None
-        return min(int(_SHADES * (bin.u_pct - self.low) / self.span), _SHADES - 1)
-
-    @property
-    def span(self) -> float:
-        """Wide enough that totals which print alike are not told apart."""
-        return max(self.high - self.low, 0.06)
-
-    @property
-    def steps(self) -> list[float]:
-        return [self.low + self.span * step / _SHADES for step in range(_SHADES)]
-
-
 def all_heights(request: HttpRequest, pk: int) -> HttpResponse:
     page = open_page(request, pk)
     if not ((result := page.result) and page.assessed):
@@ -76,26 +57,33 @@ def all_heights(request: HttpRequest, pk: int) -> HttpResponse:
     assessed = tables.assessed(result.heights)
     links = [RowLink(address("uncertainty", pk, height.height_m)) for height, _ in assessed]
     overview = replace(tables.overview(result, assessed), links=links)
+    shown = [overview, tables.remedies(assessed)]
     return page.render(
         "heights",
-        _map(result) | {"tables": [overview, tables.remedies(assessed)]},
+        _map(result) | {"sentences": statement.sentences(result), "tables": shown},
         bins=partial(csv_files.bin_table, result),
         heights=partial(csv_files.summary_table, result),
     )
 
 
 def _map(result: Result) -> dict[str, object]:
-    """The heat map of each bin's total, by height and wind speed."""
+    """The heat map of each bin's total, shaded in equal steps from the lowest to the highest."""
     assessed = tables.assessed(result.heights)
     totals = [bin.u_pct or 0 for _, found in assessed for bin in found.calibrated]
-    scale = _Scale(min(totals), max(totals))
+    low, span = min(totals), max(max(totals) - min(totals), _LEAST_SPAN_PCT)
+
+    def shade(bin: UncertaintyBin | None) -> int | None:
+        if bin is None or bin.u_pct is None:
+            return None
+        return min(int(_SHADES * (bin.u_pct - low) / span), _SHADES - 1)
 
     def cells(height: HeightResult) -> list[tuple[UncertaintyBin | None, int | None]]:
         bins = {b.bin_ms: b for b in (height.uncertainty.bins if height.uncertainty else ())}
-        return [(bins.get(centre), scale.shade(bins.get(centre))) for centre in CENTRES_MS]
+        return [(bins.get(centre), shade(bins.get(centre))) for centre in CENTRES_MS]
 
     rows = [(height, cells(height)) for height in reversed(result.heights)]
-    return {"centres": CENTRES_MS.tolist(), "rows": rows, "scale": scale}
+    steps = [low + span * step / _SHADES for step in range(_SHADES)]
+    return {"centres": CENTRES_MS.tolist(), "rows": rows, "steps": steps}
 
 
 def methods(request: HttpRequest, pk: int) -> HttpResponse:
