@@ -14,6 +14,7 @@ from campaigns.trials.classification.joining import join_runs
 from campaigns.trials.classification.models import Classification
 from campaigns.trials.models import Run
 from frontend.conditions.classification import figures
+from frontend.forms.choices import offer
 from frontend.forms.errors import shown_in
 from frontend.maturity.frame import open_type
 from frontend.pages import posted, render_page, user_of
@@ -46,8 +47,7 @@ class IssueForm(forms.Form):
     def __init__(self, data: Any, runs: list[Run], last: Classification | None) -> None:
         initial = {"added_pct": last.added_pct, "reason": last.reason} if last else {}
         super().__init__(data, initial=initial | {"trials": [run.campaign_id for run in runs]})
-        choices = [(run.campaign_id, run.campaign.name) for run in runs]
-        self.fields["trials"].choices = choices  # type: ignore[attr-defined]
+        offer(self.fields["trials"], [(run.campaign_id, run.campaign.name) for run in runs])
         found = [run.result.sensitivity for run in runs if run.result.sensitivity]
         self.names = [name for name in VARIABLES if any(name in s.significant for s in found)]
         earlier = [last.joined.dropped if last else {}, *(s.dropped for s in found)]

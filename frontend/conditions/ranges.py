@@ -14,7 +14,7 @@ from campaigns.trials.services.campaigns import update_settings
 from frontend.conditions.sensitivity import open_compared
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_in
-from frontend.pages import posted, render_page
+from frontend.pages import posted
 from frontend.trials.settings import reason_given, require_editor
 from uncertainty.sensitivity.variables import VARIABLES, Variable, VariableName
 
@@ -80,4 +80,4 @@ def ranges(request: HttpRequest, pk: int) -> HttpResponse:
             update_settings(trial.campaign, settings, by=trial.user, reason=reason_given(request))
             messages.success(request, "The settings were saved.")
             return redirect("trial-conditions-sensitivity", pk)
-    return render_page(request, "conditions/ranges.html", {"trial": trial, "form": form})
+    return trial.render("conditions/ranges.html", form=form)

@@ -4,18 +4,16 @@ from dataclasses import replace
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect
 
-from campaigns.accounts.audit import require
 from campaigns.analysis.result.conditions import HeightSensitivity, Sensitivity
 from campaigns.presentation import sensitivity as topic
 from campaigns.presentation.blocks import RowLink
 from campaigns.trials import permissions
 from campaigns.trials.classification.services import drop_variable, restore_variable
+from frontend.forms.choices import offer
 from frontend.forms.errors import shown_in
-from frontend.pages import posted, render_page
+from frontend.pages import posted, redirect_saying
 from frontend.trials.frame import TrialPage, open_trial
 from uncertainty.sensitivity.variables import VARIABLES, VariableName
 
@@ -29,7 +27,7 @@ class DropForm(forms.Form):
     def __init__(self, data: Any, names: list[VariableName]) -> None:
         super().__init__(data)
         choices = [("", "Choose"), *((name, VARIABLES[name].label) for name in names)]
-        self.fields["variable"].choices = choices  # type: ignore[attr-defined]
+        offer(self.fields["variable"], choices)
 
 
 def open_compared(request: HttpRequest, pk: int) -> TrialPage:
@@ -40,13 +38,12 @@ def open_compared(request: HttpRequest, pk: int) -> TrialPage:
 
 
 def sensitivity(request: HttpRequest, pk: int) -> HttpResponse:
-    trial = open_compared(request, pk)
+    trial, here = open_compared(request, pk), request.get_full_path()
     may_drop = permissions.may_verify(trial.user, trial.campaign)
-    require(may_drop or request.method != "POST", "Only an independent verifier drops a variable.")
+    trial.require_to_post(may_drop, "Only an independent verifier drops a variable.")
     if "restore" in request.POST:
         restore_variable(trial.campaign, request.POST["restore"], by=trial.user)
-        messages.success(request, "The variable counts again.")
-        return redirect(request.get_full_path())
+        return redirect_saying(request, "The variable counts again.", here)
     found = trial.result.sensitivity if trial.result else None
     dropped = trial.settings.sensitivity.dropped
     counted = [name for name in (found.significant if found else ()) if name not in dropped]
@@ -55,10 +52,8 @@ def sensitivity(request: HttpRequest, pk: int) -> HttpResponse:
         with shown_in(form):
             name, reason = form.cleaned_data["variable"], form.cleaned_data["reason"]
             drop_variable(trial.campaign, name, reason, by=trial.user)
-            messages.success(request, "The variable was dropped in your name.")
-            return redirect(request.get_full_path())
+            return redirect_saying(request, "The variable was dropped in your name.", here)
     context: dict[str, Any] = {
-        "trial": trial,
         "may_drop": may_drop,
         "form": form if may_drop and counted else None,
         "dropped": [(name, VARIABLES[name], reason) for name, reason in dropped.items()],
@@ -67,7 +62,7 @@ def sensitivity(request: HttpRequest, pk: int) -> HttpResponse:
         context["why_not"] = [w.message for w in trial.result.warnings if w.code in _WHY_NOT]
     if found:
         context |= _figures(trial, found)
-    return render_page(request, "conditions/sensitivity.html", context)
+    return trial.render("conditions/sensitivity.html", **context)
 
 
 def _figures(trial: TrialPage, found: Sensitivity) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import io
 from django.http import Http404, HttpRequest, HttpResponse
 
 from campaigns.presentation import conditions as topic
-from frontend.pages import download, render_page
+from frontend.pages import download
 from frontend.trials.frame import open_trial
 from uncertainty.sensitivity.variables import VARIABLES
 
@@ -14,8 +14,7 @@ from uncertainty.sensitivity.variables import VARIABLES
 def conditions(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
     section = trial.drawn(topic.conditions) if trial.height else None
-    shown = section.blocks if section else []
-    return render_page(request, "conditions/met.html", {"trial": trial, "shown": shown})
+    return trial.render("conditions/met.html", shown=section.blocks if section else [])
 
 
 def bin_table(request: HttpRequest, pk: int) -> HttpResponse:

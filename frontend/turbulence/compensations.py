@@ -17,7 +17,7 @@ from campaigns.storage import blobs
 from campaigns.storage.errors import BlobLost
 from campaigns.trials.motion.models import Compensation, MotionFile
 from frontend.forms.readout import setting_change
-from frontend.pages import download, file_download, page_of, render_page
+from frontend.pages import download, file_download, page_of
 from frontend.trials.frame import TrialPage, open_trial
 
 _BADGES = {
@@ -40,8 +40,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
     page = page_of(request, rows_of(trial), 20)
     waiting = any(row.state == "waiting" for row in page)
-    context = {"trial": trial, "page": page, "waiting": waiting, "caveat": CAVEAT}
-    return render_page(request, "turbulence/compensations.html", context)
+    return trial.render("turbulence/compensations.html", page=page, waiting=waiting, caveat=CAVEAT)
 
 
 def detail(request: HttpRequest, pk: int, row_pk: int) -> HttpResponse:
@@ -49,13 +48,13 @@ def detail(request: HttpRequest, pk: int, row_pk: int) -> HttpResponse:
     row = get_object_or_404(rows_of(trial), pk=row_pk)
     stated = row.stated_settings.items()
     settings = [setting_change(name, None, value, MotionSettings) for name, value in stated]
-    context = {"trial": trial, "row": row, "caveat": CAVEAT, "settings": settings}
+    context = {"row": row, "caveat": CAVEAT, "settings": settings}
     if row.report:
         try:
             context |= _intervals(request, row, trial.settings.main_height_m)
         except BlobLost:
             context["lost"] = True
-    return render_page(request, "turbulence/compensation.html", context)
+    return trial.render("turbulence/compensation.html", **context)
 
 
 def _intervals(request: HttpRequest, row: Compensation, main_m: float) -> dict[str, Any]:

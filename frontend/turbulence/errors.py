@@ -8,7 +8,6 @@ from campaigns.analysis.motion.outcome import CAVEAT
 from campaigns.presentation import turbulence as topic
 from campaigns.presentation.ti_limits import ti_checks, ti_verdicts
 from campaigns.trials.motion.services import compensation_cautions
-from frontend.pages import render_page
 from frontend.trials.frame import open_trial, subject_of
 
 _WHY_NOT = ("ti_not_assessed", "conditions_not_assessed")
@@ -17,7 +16,7 @@ _WHY_NOT = ("ti_not_assessed", "conditions_not_assessed")
 def turbulence(request: HttpRequest, pk: int) -> HttpResponse:
     trial = open_trial(request, pk)
     subject, height = subject_of(trial), trial.height
-    context: dict[str, Any] = {"trial": trial, "height": height, "caveat": CAVEAT}
+    context: dict[str, Any] = {"height": height, "caveat": CAVEAT}
     if trial.run and subject and height:
         result = subject.result
         context |= {
@@ -35,4 +34,4 @@ def turbulence(request: HttpRequest, pk: int) -> HttpResponse:
             }
         elif result.kind == "deployment" and result.conditions:
             context["own_plot"] = topic.deployment_plot(result.conditions, height.height_m)
-    return render_page(request, "turbulence/errors.html", context)
+    return trial.render("turbulence/errors.html", **context)

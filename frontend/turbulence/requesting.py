@@ -17,7 +17,7 @@ from campaigns.trials.validation import validated
 from frontend.forms import words
 from frontend.forms.editor import Editor, Section
 from frontend.forms.errors import shown_in
-from frontend.pages import posted, render_page
+from frontend.pages import posted
 from frontend.trials.frame import open_trial
 from frontend.turbulence.compensations import rows_of
 
@@ -116,5 +116,5 @@ def new(request: HttpRequest, pk: int, row_pk: int | None = None) -> HttpRespons
             request_compensation(trial.campaign, files, chosen, by=trial.user, replaces=replaces)
             messages.success(request, "The files were stored, and the compensation is queued.")
             return redirect("trial-turbulence-motion", pk)
-    context = {"trial": trial, "form": form, "editor": editor, "replaces": replaces}
-    return render_page(request, "turbulence/request.html", context | {"caveat": CAVEAT})
+    context = {"form": form, "editor": editor, "replaces": replaces, "caveat": CAVEAT}
+    return trial.render("turbulence/request.html", **context)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
-from urllib.parse import urlencode
 
 import pandas as pd
 from django.http import HttpRequest, HttpResponse
@@ -20,7 +19,7 @@ from campaigns.presentation.subject import Subject
 from campaigns.presentation.uncertainty import statement
 from campaigns.trials import permissions
 from campaigns.trials.lineage import Lineage, lineage
-from frontend.pages import download, render_page
+from frontend.pages import download
 from frontend.trials.frame import TrialPage, open_trial
 from frontend.trials.remedies import Remedy, later_cautions, with_remedies
 
@@ -113,12 +112,10 @@ class UncertaintyPage:
         self, view: str, context: dict[str, Any] | None = None, **files: Callable[[], pd.DataFrame]
     ) -> HttpResponse:
         """The page, or with `?csv=NAME` that one of `files`. A hyphen in NAME is an underscore."""
-        request = self.trial.request
-        name = request.GET.get("csv", "")
+        name = self.trial.request.GET.get("csv", "")
         if file := files.get(name.replace("-", "_")):
             return _csv(name, file(), simulated=self._is_simulated)
-        common = {"trial": self.trial, "view": self, "pk": self.trial.campaign.pk}
-        return render_page(request, f"uncertainty/{view}.html", common | (context or {}))
+        return self.trial.render(f"uncertainty/{view}.html", view=self, **(context or {}))
 
     @property
     def _is_simulated(self) -> bool:
@@ -129,7 +126,7 @@ class UncertaintyPage:
 def address(route: str, pk: int, height_m: float, bin_ms: float | None = None) -> str:
     """A view of the uncertainty tab, at one height and perhaps one bin."""
     query = {"height": f"{height_m:g}"} | ({"bin": f"{bin_ms:g}"} if bin_ms else {})
-    return f"{reverse(route, args=[pk])}?{urlencode(query)}"
+    return reverse(route, args=[pk], query=query)
 
 
 def open_page(request: HttpRequest, pk: int) -> UncertaintyPage:

@@ -7,7 +7,6 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from campaigns.accounts.audit import require
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.analysis.uncertainty import bin_tables
 from campaigns.analysis.wording import count_text
@@ -17,7 +16,7 @@ from campaigns.trials.services import chain
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_as_message, shown_in
 from frontend.forms.fields import OriginalField, sheet_field
-from frontend.pages import posted
+from frontend.pages import posted, redirect_saying
 from frontend.uncertainty.page import open_page
 from uncertainty.methods import METHODS
 
@@ -78,8 +77,7 @@ def bin_table(request: HttpRequest, pk: int) -> HttpResponse:
     trial, campaign = page.trial, page.trial.campaign
     if campaign.is_deployment:
         raise Http404("A deployment has no bin table.")
-    refusal = "Only the owner or the verifier enters a bin table."
-    require(trial.can_edit or request.method != "POST", refusal)
+    trial.require_to_post(trial.can_edit, "Only the owner or the verifier enters a bin table.")
     if "remove" in request.POST:
         with shown_as_message(request), Edit(request, campaign).locked_if_unchanged():
             chain.remove_bin_table(campaign, by=trial.user)
@@ -93,10 +91,8 @@ def bin_table(request: HttpRequest, pk: int) -> HttpResponse:
             new = sources.without_stale_citations(campaign, trial.settings, new)
         with shown_in(form), sources.keeping(file, campaign, by=trial.user), edit.locked():
             chain.set_uncertainty(campaign, new, campaign.stage_one, by=trial.user)
-            messages.success(
-                request, f"The table was saved, with {count_text(len(new.bins), 'row')}."
-            )
-            return redirect("uncertainty", pk)
+            saved = f"The table was saved, with {count_text(len(new.bins), 'row')}."
+            return redirect_saying(request, saved, "uncertainty", pk)
     context = {
         "form": form,
         "has_files": trial.uploads.filter(withdrawn_at=None).exists(),

@@ -3,9 +3,7 @@
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
 
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.analysis.settings.uncertainty import ReferenceUncertainty, UncertaintySettings
@@ -17,7 +15,7 @@ from frontend.forms import words
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_in
 from frontend.forms.schema import field_for
-from frontend.pages import posted
+from frontend.pages import posted, redirect_saying
 from frontend.trials.settings import reason_given, require_editor
 from frontend.uncertainty.classification import ClassificationForm
 from frontend.uncertainty.page import open_page
@@ -67,8 +65,7 @@ def settings(request: HttpRequest, pk: int) -> HttpResponse:
             chain.set_uncertainty(
                 trial.campaign, new, source.stage_one, by=trial.user, reason=reason_given(request)
             )
-            messages.success(request, "The settings were saved.")
-            return redirect("uncertainty", pk)
+            return redirect_saying(request, "The settings were saved.", "uncertainty", pk)
     context = {
         "method": method,
         "sources": sources.sources_for(trial.user, trial.campaign),

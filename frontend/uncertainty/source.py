@@ -14,6 +14,7 @@ from campaigns.readers.files.originals import Original
 from campaigns.trials.models import Campaign
 from campaigns.trials.services import chain
 from campaigns.trials.sources import cited
+from frontend.forms.choices import offer
 from frontend.forms.fields import OriginalField, sheet_field
 from frontend.trials.frame import TrialPage
 
@@ -91,14 +92,13 @@ class SourceForm(forms.Form):
         self.read_from: Original | None = None
         kinds = [(k, label) for k, label in REFERENCE_LABELS.items() if k in given]
         kinds = [(k, label) for k, label in kinds if not (k == "cup" and campaign.is_deployment)]
-        self.fields["kind"].choices = [*kinds, ("", _otherwise(page))]  # type: ignore[attr-defined]
-        trials: Any = self.fields["trial"]
+        offer(self.fields["kind"], [*kinds, ("", _otherwise(page))])
         used = campaign.reference.unit_id if campaign.reference else campaign.unit_id
         of_that_unit_first = Case(When(unit=used or 0, then=0), default=1)
-        trials.queryset = chain.choices(page.user, campaign).order_by(of_that_unit_first, "-pk")
+        trials = chain.choices(page.user, campaign).order_by(of_that_unit_first, "-pk")
         if not page.can_edit:
-            trials.queryset = trials.queryset.filter(pk=campaign.stage_one_id)
-        trials.label_from_instance = lambda trial: chain.choice_label(page.user, trial)
+            trials = trials.filter(pk=campaign.stage_one_id or 0)
+        offer(self.fields["trial"], trials, lambda trial: chain.choice_label(page.user, trial))
 
     def clean(self) -> None:
         if self.errors:
