@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime
 from typing import Any
 
 from django import template
-from django.utils.html import format_html
+from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString
 
 from campaigns.analysis import wording
@@ -60,8 +60,10 @@ def percent(value: Any, digits: int = 1) -> str:
 
 @register.filter
 def unbroken(text: str) -> str:
-    """A sentence in which no line ends between a figure and its unit, in "Stage 2" or "k = 1"."""
-    return re.sub(r" (?=%|[mhV]\b|= \d)|(?<=Stage) (?=\d)|(?<=k =) ", "\u00a0", text)
+    """A sentence in which no line ends within a date, "5 m", "Stage 2" or "k = 1"."""
+    text = re.sub(r" (?=%|[mhV]\b|= \d)|(?<=Stage) (?=\d)|(?<=k =) ", "\u00a0", escape(text))
+    # Hyphens that do not break would make a date that cannot be searched for or pasted.
+    return SafeString(re.sub(r"\b\d{4}-\d\d-\d\d\b", r'<span class="nowrap">\g<0></span>', text))
 
 
 @register.filter
