@@ -56,6 +56,9 @@ def test_rows_are_added_and_removed_in_a_form(cast, visitor):
     cast.trial.refresh_from_db()
     (correction,) = own_settings(cast.trial).device.corrections
     assert correction.direction_offset_deg == -7.5
+    visitor.open(f"/trials/{cast.trial.pk}/history/")
+    label, value = (page.locator(f".changes {tag}").first.bounding_box() for tag in ("dt", "ins"))
+    assert abs(value["y"] - label["y"]) < 5, "a changed value stands beside its label"
 
 
 def test_a_printed_page_keeps_its_name_and_drops_the_controls(cast, visitor):
