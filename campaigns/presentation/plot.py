@@ -62,7 +62,7 @@ MONTH = Axis("Month beginning", "UTC")
 class Series:
     """Series of one name share a legend entry. `formula` is the equation of a fitted line."""
 
-    style: Literal["line", "points", "bars"]
+    style: Literal["line", "points", "bars", "area"]
     name: str
     x: Values
     y: Values
@@ -75,6 +75,7 @@ class Series:
     labelled: bool = False
     legend: bool = True
     formula: str = ""
+    caption: str = ""
     screen: Mapping[str, Any] = field(default_factory=dict)
 
     @property
@@ -193,11 +194,15 @@ class Plot:
         symbol: str = "circle",
         interval: tuple[Any, Any] | None = None,
         legend: bool = True,
+        caption: str = "",
         **screen: Any,
     ) -> Self:
-        """Add points, with whiskers from `interval`'s lows to its highs. Very many become a map."""
+        """Add points, with whiskers from `interval`'s lows to its highs. Very many become a map.
+
+        `caption` is written above each point.
+        """
         ends = interval and (as_values(interval[0]), as_values(interval[1]))
-        look = {"symbol": symbol, "interval": ends, "legend": legend}
+        look = {"symbol": symbol, "interval": ends, "legend": legend, "caption": caption}
         return self._add("points", name, x, y, colour, screen=screen, **look)
 
     def bars(
@@ -214,6 +219,10 @@ class Plot:
         """Add bars. Hatch those that fail, so that colour is not the only sign."""
         look = {"hatched": hatched, "labelled": labelled}
         return self._add("bars", name, x, y, colour, screen=screen, **look)
+
+    def area(self, name: str, x: Any, y: Any, *, colour: str = "muted") -> Self:
+        """Shade the polygon with these corners."""
+        return self._add("area", name, x, y, colour)
 
     def limit(self, name: str, *values: float, dash: Dash = "dash") -> Self:
         """Add a horizontal line at each value, named once in the legend."""

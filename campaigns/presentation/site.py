@@ -1,36 +1,27 @@
-"""Where a trial's instruments and obstacles stood, and the plan of them that pages show."""
+"""Where a trial's instruments and obstacles stood, and the plan of them."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from campaigns.analysis.diagnostics.position import Position, usual_position
+from campaigns.presentation.blocks import number
 from campaigns.presentation.plot import Axis, Plot
-from campaigns.presentation.render.to_plotly import escaped
 from campaigns.presentation.subject import Subject
-from kpis.directions import Sector
+from kpis.arrays import FloatArray
 from kpis.faults.bearings import bearing_and_distance
 from kpis.wakes import east_and_north
 
 _LEAST_REACH_M = 50
+_MOST_NAMED = 15
+"""Only the nearest obstacles are named, so that a wind farm's plan stays legible."""
 
 
 class Spot(NamedTuple):
-    """Something on the site, as seen from the reference."""
+    """Where something stands, as seen from the reference."""
 
-    name: str
     bearing_deg: float
     distance_m: float
-    diameter_m: float = 0
-
-
-class Surroundings(NamedTuple):
-    """What lies around the reference, with the sectors that are excluded at `height_m`."""
-
-    device: Spot | None
-    obstacles: list[Spot]
-    sectors: tuple[Sector, ...]
-    height_m: float
 
 
 def positions(subject: Subject) -> tuple[Position | None, Position | None]:
@@ -45,62 +36,50 @@ def device_spot(subject: Subject) -> Spot | None:
     """As the layout states it, or else from the two positions."""
     layout = subject.settings.filters.layout
     if layout.device_bearing_deg is not None and layout.device_distance_m:
-        return Spot("Device", layout.device_bearing_deg, layout.device_distance_m)
+        return Spot(layout.device_bearing_deg, layout.device_distance_m)
     device, reference = positions(subject)
     if device is None or reference is None or device == reference:
         return None
-    return Spot("Device", *bearing_and_distance(reference, device))
-
-
-def surroundings(subject: Subject) -> Surroundings | None:
-    """At the main height. None where there is nothing to draw beside the reference."""
-    by_height = {h.height_m: h.excluded_sectors_deg for h in subject.result.heights}
-    if subject.result.reference is None or not by_height:
-        return None
-    obstacles = [
-        Spot(each.name or "Obstacle", each.bearing_deg, each.distance_m, each.diameter_m)
-        for each in subject.settings.filters.layout.obstacles
-    ]
-    device, main_m = device_spot(subject), subject.main_of(by_height)
-    if not (device or obstacles or by_height[main_m]):
-        return None
-    return Surroundings(device, obstacles, by_height[main_m], main_m)
+    return Spot(*bearing_and_distance(reference, device))
 
 
 def plan_plot(subject: Subject) -> Plot | None:
-    """For the screen. A report draws the same surroundings with a key."""
-    if (found := surroundings(subject)) is None:
+    """With the sectors excluded at the main height. None if it would show only the reference."""
+    by_height = {h.height_m: h.excluded_sectors_deg for h in subject.result.heights}
+    if subject.result.reference is None or not by_height:
         return None
-    device, obstacles, sectors, height_m = found
+    device, height_m = device_spot(subject), subject.main_of(by_height)
+    obstacles = sorted(subject.settings.filters.layout.obstacles, key=lambda o: o.distance_m)
+    if not ((sectors := by_height[height_m]) or device or obstacles):
+        return None
     plot = Plot(
         "plan",
-        f"The site, and the winds excluded at {height_m:g} m" if sectors else "Plan of the site",
+        "Plan of the site" + (f", with the sectors excluded at {height_m:g} m" if sectors else ""),
         Axis("East of the reference", "m"),
         Axis("North of the reference", "m"),
         note="A shaded sector points to where the excluded wind comes from." if sectors else "",
-        printed=False,
         to_scale=True,
     )
     distances = [o.distance_m for o in obstacles] + [device.distance_m if device else 0]
     reach_m = 1.2 * max(*distances, _LEAST_REACH_M)
-    area: dict[str, Any] = {"fill": "toself", "hoverinfo": "skip"}
     for start, end in sectors:
-        bearings = np.linspace(start, end if start < end else end + 360, 30)
-        rim = [east_and_north(bearing, reach_m) for bearing in bearings]
-        east, north = zip((0, 0), *rim, (0, 0), strict=True)
-        plot.line("Excluded sector", east, north, colour="muted", width=0.5, **area)
+        rim = _arc(start, end if start < end else end + 360, reach_m)
+        plot.area(f"Excluded: {start:.4g}° to {end:.4g}°", *np.vstack([(0, 0), rim]).T)
     plot.points("Reference", [0], [0], colour="reference", symbol="triangle-up")
     if device:
-        x, y = east_and_north(device.bearing_deg, device.distance_m)
-        plot.points("Device", [x], [y], colour="device")
-    places = [east_and_north(o.bearing_deg, o.distance_m) for o in obstacles]
-    return plot.points(
-        "Obstacles",
-        [east for east, _ in places],
-        [north for _, north in places],
-        colour="limit",
-        symbol="square",
-        mode="markers+text",
-        text=[escaped(obstacle.name) for obstacle in obstacles],
-        textposition="top center",
-    )
+        east, north = east_and_north(*device)
+        name = f"Device: {number(device.distance_m, 0)} m at {device.bearing_deg:.0f}°"
+        plot.points(name, [east], [north], colour="device", symbol="diamond")
+    for place, obstacle in enumerate(obstacles):
+        east, north = east_and_north(obstacle.bearing_deg, obstacle.distance_m)
+        name = obstacle.name if len(obstacle.name) <= 28 else f"{obstacle.name[:27]}…"
+        caption = name if place < _MOST_NAMED else ""
+        plot.points("Obstacles", [east], [north], colour="limit", symbol="cross", caption=caption)
+        outline = _arc(0, 360, obstacle.diameter_m / 2) + np.array([east, north])
+        plot.area("Obstacles", *outline.T, colour="limit")
+    return plot
+
+
+def _arc(from_deg: float, to_deg: float, radius_m: float) -> FloatArray:
+    """Rows of east and north [m], clockwise around the origin."""
+    return np.array([east_and_north(at, radius_m) for at in np.linspace(from_deg, to_deg, 37)])

@@ -33,8 +33,6 @@ def clean_image(content: bytes, name: str) -> bytes:
 
 def suffix_of(content: bytes) -> str:
     """For an image that Moorline has written itself."""
-    if content.startswith(b"<svg"):
-        return "svg"
     return "png" if content.startswith(b"\x89PNG") else "jpeg"
 
 

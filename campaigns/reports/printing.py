@@ -101,8 +101,6 @@ def _figure(title: str, plots: list[Plot], folder: Path) -> dict[str, Any]:
 
 
 def _picture(picture: Picture, folder: Path) -> dict[str, Any]:
-    suffix = suffix_of(picture.content)
-    name = f"{hashlib.sha256(picture.content).hexdigest()}.{suffix}"
+    name = f"{hashlib.sha256(picture.content).hexdigest()}.{suffix_of(picture.content)}"
     (folder / name).write_bytes(picture.content)
-    kind = "figure" if suffix == "svg" else "picture"
-    return {"kind": kind, "title": plain(picture.caption), "note": "", "file": name}
+    return {"kind": "picture", "title": plain(picture.caption), "note": "", "file": name}

@@ -3,6 +3,7 @@
 import io
 import json
 import re
+from collections import defaultdict
 from html import unescape
 from pathlib import Path
 
@@ -101,6 +102,30 @@ def test_each_shared_table_reads_alike_on_the_page_in_the_pdf_in_word_and_in_the
         *("Coverage: pairs by reference speed", "Speed regression, all speeds", "Shear exponent"),
         *("Speed regression, 4 to 16 m/s", "Direction regression", "Direction sampling intervals"),
     }
+
+
+def test_the_page_and_the_pdf_show_one_plan_of_the_site(cast):
+    turbine = {"name": "<b>T1</b>", "bearing_deg": 180, "distance_m": 2000, "diameter_m": 100}
+    layout = {"device_bearing_deg": 90, "device_distance_m": 200, "obstacles": [turbine]}
+    filters = {"layout": layout, "exclude_sectors_deg": [[270, 300]]}
+    campaigns.update_settings(cast.trial, {"filters": filters}, by=cast.owner)
+    cast.analyse()
+    reader, places = Reader(cast.owner, cast.trial), defaultdict(list)
+    for name, east, north in reader.csv("conditions/?csv=plan")[1:]:
+        places[name].append((round(float(east)), round(float(north))))
+    assert places["Device: 200 m at 90°"] == [(200, 0)]
+    # The turbine, and then its rotor's circle from the north.
+    assert places["Obstacles"][:2] == [(0, -2000), (0, -1950)]
+    # A wedge reaches a fifth beyond the farthest object, and sin 300° is −0.866.
+    wedge = places["Excluded: 270° to 300°"]
+    assert (wedge[0], wedge[1], wedge[-1]) == ((0, 0), (-2400, 0), (-2078, 1200))
+
+    traces = reader.open("conditions/").plots["plan"]["data"]
+    assert "&lt;b&gt;T1&lt;/b&gt;" in [trace.get("text") for trace in traces]
+    pdf = reading.squeezed(outputs(cast)[1])
+    for name in places.keys() - {"Reference", "Obstacles"}:
+        assert pdf.count(reading.squeezed(name)) == 1, name
+    assert "<b>T1</b>" in pdf
 
 
 def test_the_first_releases_plot_anchors_and_csv_columns_still_hold(cast, run_jobs):

@@ -153,8 +153,13 @@ def _trace(series: Series, allowance: int, y_axis: Axis) -> dict[str, Any]:
         trace["mode"] = "markers"
         marker |= {"symbol": series.symbol, "size": 4 if many else 9}
         marker["opacity"] = 0.45 if many else 1
+    elif series.style == "area":
+        trace |= {"mode": "none", "fill": "toself", "fillcolor": series.colour, "opacity": 0.35}
     else:
         trace["type"] = "bar"
+    if series.caption:
+        trace |= {"mode": "markers+text", "text": escaped(series.caption)}
+        trace["textposition"] = "top center"
     if series.hatched:
         marker["pattern"] = {"shape": "/", "fgcolor": "#fff", "bgcolor": series.colour}
     if series.labelled:

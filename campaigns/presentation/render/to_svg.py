@@ -181,6 +181,10 @@ class _Panel:
             joined = np.r_[False, known[:-1]][known]
             path = "".join(f"{'L' if j else 'M'}{p}" for j, p in zip(joined, places, strict=True))
             yield _stroke(path, series.colour, 0.45 * series.width, series.dash)
+        if series.style == "area":
+            yield _filled(f"M{'L'.join(places)}z", series)
+        if series.caption:
+            yield from (_text(a, b - 5, series.caption) for a, b in zip(x, y, strict=True))
         if series.interval:
             ends = np.array([x, *map(self.y, series.interval)]).T
             whiskers = ("M{:.1f} {:.1f}V{:.1f}".format(*e) for e in ends if np.isfinite(e).all())
@@ -253,7 +257,8 @@ def _legend(plots: Sequence[Plot]) -> tuple[list[str], float]:
     entries: dict[str, Series | Guide] = {}
     for plot in plots:
         named: list[Series | Guide] = [s for s in plot.series if s.legend and not plot.heat_map]
-        entries |= {each.name: each for each in named + plot.guides if each.name not in entries}
+        for each in named + plot.guides:
+            entries.setdefault(each.name, each)
     parts, x, y = [], 42.0, 5
     for name, each in entries.items() if len(entries) > 1 else ():
         length = 26 + _LETTER * len(name)
@@ -264,7 +269,7 @@ def _legend(plots: Sequence[Plot]) -> tuple[list[str], float]:
             parts.append(f'<path d="{swatch}" fill="{each.colour}" opacity="0.2"/>')
         elif isinstance(each, Guide) or each.style == "line":
             parts.append(_stroke(line, each.colour, 0.9, each.dash))
-        elif each.style == "bars":
+        elif each.style != "points":
             parts.append(_filled(swatch, each))
         if isinstance(each, Series) and each.symbol:
             parts.append(_markers([f"{x + 7:.1f} {y}"], each))
@@ -292,7 +297,8 @@ def _stroke(path: str, colour: str, width: float, dash: str = "solid", fill: str
 
 def _filled(path: str, series: Series) -> str:
     if not series.hatched:
-        return f'<path d="{path}" fill="{series.colour}"/>'
+        opacity = 0.35 if series.style == "area" else 1
+        return f'<path d="{path}" fill="{series.colour}" opacity="{opacity}"/>'
     name = f"hatch{series.colour[1:]}"
     return (
         f'<pattern id="{name}" width="2.4" height="2.4" patternUnits="userSpaceOnUse" '

@@ -21,11 +21,10 @@ from campaigns.presentation.blocks import (
 )
 from campaigns.presentation.dossier import documents
 from campaigns.presentation.evidence import evidence_plot
-from campaigns.presentation.site import device_spot, positions, surroundings
+from campaigns.presentation.site import device_spot, plan_plot, positions
 from campaigns.presentation.subject import Subject
 from campaigns.reports.authored import Site
 from campaigns.reports.details import ReportDetails
-from campaigns.reports.site_plan import site_plan
 from campaigns.reports.wording import columns_in_words
 
 
@@ -44,7 +43,7 @@ def setup(subject: Subject, details: ReportDetails) -> Section:
         "Times are in UTC. A record is a 10-minute mean, named by the start of its interval.",
         _site_facts(subject, details.site, dict(details.facts).get("Site", "")),
         _instruments(subject, details),
-        site_plan(around) if (around := surroundings(subject)) else "",
+        plan_plot(subject) or "",
         _heights(result),
         _sensors(subject),
         _corrections(subject),
