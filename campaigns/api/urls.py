@@ -17,6 +17,7 @@ from campaigns.api.routes import (
     evidence,
     exports,
     fleet,
+    jobs,
     json_records,
     motion,
     results,
@@ -36,7 +37,7 @@ router.register(f"{_TRIAL}/uploads", uploads.Uploads, "uploads")
 router.register(f"{_TRIAL}/records", json_records.Records, "records")
 router.register("board", alarms.Board, "board")
 router.register("alarms", alarms.Alarms, "alarms")
-router.register("jobs", activity.Jobs, "jobs")
+router.register("jobs", jobs.Jobs, "jobs")
 router.register(_TRIAL, results.NewestResult, "result")
 router.register(f"{_TRIAL}/runs", results.Runs, "runs")
 router.register(_TRIAL, settings.Settings, "settings")

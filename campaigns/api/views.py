@@ -5,7 +5,7 @@ import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import IO, Any, ClassVar, TypeVar
+from typing import IO, Any, ClassVar, Protocol, TypeVar
 
 from django.conf import settings
 from django.core.files.uploadedfile import UploadedFile
@@ -39,15 +39,20 @@ Shape = type[BaseSerializer[Any]]
 BYTES = "application/octet-stream"
 
 
+class _Service(Protocol):
+    """What writes a row in a user's name."""
+
+    def __call__(self, row: Any, /, *, by: User, reason: str = "") -> object: ...
+
+
 class Route(GenericViewSet[M]):
     """Subclasses give a serializer, and say which narrowed tokens they admit."""
 
     lookup_value_converter = "int"
     lookup_url_kwarg = "id"
 
-    save: ClassVar[Callable[..., object]]
-    remove: ClassVar[Callable[..., object]]
-    """The services that write a row. Each takes it, `by` and, for a stored row, `reason`."""
+    save: ClassVar[_Service]
+    remove: ClassVar[_Service]
     filter_fields: ClassVar[tuple[str, ...]] = ()
     filters: ClassVar[dict[str, Any]] = {}
     """A list is filtered by the value of any of `filter_fields`, and by these named filters."""

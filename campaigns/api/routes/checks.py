@@ -10,7 +10,7 @@ from campaigns.api.fields import ModelBody, serializer_of, typed_field
 from campaigns.api.problems import ExplainedNotFound
 from campaigns.api.routes.withdrawable import RECORD_FIELDS, ReviewPart, Withdrawable
 from campaigns.api.typed import OutputType
-from campaigns.api.views import assign
+from campaigns.api.views import Values, assign
 from campaigns.maturity.checks import Checks, Outcome
 from campaigns.maturity.models import AcceptanceTest, Incident, Plan
 from campaigns.maturity.services import deployments
@@ -58,10 +58,13 @@ class DeploymentChecks(ReviewPart[Plan]):
 
 
 class _Records(ReviewPart[Incident | AcceptanceTest], Withdrawable):
-    save = staticmethod(deployments.record)
-
     def rows(self) -> QuerySet[Incident | AcceptanceTest]:
         return self.model.objects.filter(campaign=self.trial)
+
+    def add(self, values: Values) -> Incident | AcceptanceTest:
+        row = self.model(campaign=self.trial, **values)
+        deployments.record(row, by=self.user)
+        return row
 
 
 class Incidents(_Records):
