@@ -13,8 +13,8 @@ from kpis.faults.bearings import bearing_and_distance
 from kpis.wakes import east_and_north
 
 _LEAST_REACH_M = 50
-_MOST_NAMED = 15
-"""Only the nearest obstacles are named, so that a wind farm's plan stays legible."""
+# With more names than these, the plan of a wind farm could not be read.
+_MOST_OBSTACLES_NAMED, _MOST_SECTORS_NAMED = 15, 6
 
 
 class Spot(NamedTuple):
@@ -64,7 +64,8 @@ def plan_plot(subject: Subject) -> Plot | None:
     reach_m = 1.2 * max(*distances, _LEAST_REACH_M)
     for start, end in sectors:
         rim = _arc(start, end if start < end else end + 360, reach_m)
-        plot.area(f"Excluded: {start:.4g}° to {end:.4g}°", *np.vstack([(0, 0), rim]).T)
+        span = f": {start:.4g}° to {end:.4g}°" if len(sectors) <= _MOST_SECTORS_NAMED else ""
+        plot.area(f"Excluded{span}", *np.vstack([(0, 0), rim]).T)
     plot.points("Reference", [0], [0], colour="reference", symbol="triangle-up")
     if device:
         east, north = east_and_north(*device)
@@ -73,7 +74,7 @@ def plan_plot(subject: Subject) -> Plot | None:
     for place, obstacle in enumerate(obstacles):
         east, north = east_and_north(obstacle.bearing_deg, obstacle.distance_m)
         name = obstacle.name if len(obstacle.name) <= 28 else f"{obstacle.name[:27]}…"
-        caption = name if place < _MOST_NAMED else ""
+        caption = name if place < _MOST_OBSTACLES_NAMED else ""
         plot.points("Obstacles", [east], [north], colour="limit", symbol="cross", caption=caption)
         outline = _arc(0, 360, obstacle.diameter_m / 2) + np.array([east, north])
         plot.area("Obstacles", *outline.T, colour="limit")

@@ -128,6 +128,19 @@ def test_the_page_and_the_pdf_show_one_plan_of_the_site(cast):
     assert "<b>T1</b>" in pdf
 
 
+def test_the_plan_of_a_wind_farm_names_only_the_nearest_turbines(cast):
+    farm = [
+        {"name": f"T{n}", "bearing_deg": 180 + n, "distance_m": 1500 - 40 * n, "diameter_m": 100}
+        for n in range(20)
+    ]
+    settings = {"filters": {"layout": {"obstacles": farm}}}
+    campaigns.update_settings(cast.trial, settings, by=cast.owner)
+    cast.analyse()
+    traces = Reader(cast.owner, cast.trial).open("conditions/").plots["plan"]["data"]
+    assert {trace["name"] for trace in traces} == {"Excluded", "Reference", "Obstacles"}
+    assert {trace["text"] for trace in traces if "text" in trace} == {f"T{n}" for n in range(5, 20)}
+
+
 def test_the_first_releases_plot_anchors_and_csv_columns_still_hold(cast, run_jobs):
     reader = read_simulated_trial(cast, run_jobs)
     drawn = {f"{tab}#{key}" for tab in TABS for key in reader.open(tab).plots}
