@@ -12,9 +12,12 @@ from kpis.arrays import FloatArray
 from kpis.faults.bearings import bearing_and_distance
 from kpis.wakes import east_and_north
 
+_ABOUT_SECTORS = (
+    "A shaded sector shows where the excluded wind comes from. Its length is arbitrary."
+)
 _LEAST_REACH_M = 50
-# With more names than these, the plan of a wind farm could not be read.
-_MOST_OBSTACLES_NAMED, _MOST_SECTORS_NAMED = 15, 6
+_MOST_NAMED = 6
+"""Of sectors, and of obstacles. With more names, the plan of a wind farm could not be read."""
 
 
 class Spot(NamedTuple):
@@ -22,6 +25,9 @@ class Spot(NamedTuple):
 
     bearing_deg: float
     distance_m: float
+
+    def __str__(self) -> str:
+        return f"{number(self.distance_m, 0)} m at {self.bearing_deg:.0f}°"
 
 
 def positions(subject: Subject) -> tuple[Position | None, Position | None]:
@@ -57,27 +63,29 @@ def plan_plot(subject: Subject) -> Plot | None:
         "Plan of the site" + (f", with the sectors excluded at {height_m:g} m" if sectors else ""),
         Axis("East of the reference", "m"),
         Axis("North of the reference", "m"),
-        note="A shaded sector points to where the excluded wind comes from." if sectors else "",
+        note=_ABOUT_SECTORS if sectors else "",
         to_scale=True,
     )
     distances = [o.distance_m for o in obstacles] + [device.distance_m if device else 0]
     reach_m = 1.2 * max(*distances, _LEAST_REACH_M)
     for start, end in sectors:
         rim = _arc(start, end if start < end else end + 360, reach_m)
-        span = f": {start:.4g}° to {end:.4g}°" if len(sectors) <= _MOST_SECTORS_NAMED else ""
+        span = f": {start:.4g}° to {end:.4g}°" if len(sectors) <= _MOST_NAMED else ""
         plot.area(f"Excluded{span}", *np.vstack([(0, 0), rim]).T)
     plot.points("Reference", [0], [0], colour="reference", symbol="triangle-up")
     if device:
         east, north = east_and_north(*device)
-        name = f"Device: {number(device.distance_m, 0)} m at {device.bearing_deg:.0f}°"
-        plot.points(name, [east], [north], colour="device", symbol="diamond")
+        plot.points(f"Device: {device}", [east], [north], colour="device", symbol="diamond")
     for place, obstacle in enumerate(obstacles):
-        east, north = east_and_north(obstacle.bearing_deg, obstacle.distance_m)
-        name = obstacle.name if len(obstacle.name) <= 28 else f"{obstacle.name[:27]}…"
-        caption = name if place < _MOST_OBSTACLES_NAMED else ""
-        plot.points("Obstacles", [east], [north], colour="limit", symbol="cross", caption=caption)
+        spot = Spot(obstacle.bearing_deg, obstacle.distance_m)
+        east, north = east_and_north(*spot)
+        name, caption = "Other obstacles", ""
+        if place < _MOST_NAMED:
+            caption = obstacle.name if len(obstacle.name) <= 28 else f"{obstacle.name[:27]}…"
+            name = f"{caption or 'Obstacle'}: {spot}"
+        plot.points(name, [east], [north], colour="limit", symbol="cross", caption=caption)
         outline = _arc(0, 360, obstacle.diameter_m / 2) + np.array([east, north])
-        plot.area("Obstacles", *outline.T, colour="limit")
+        plot.area(name, *outline.T, colour="limit")
     return plot
 
 

@@ -115,7 +115,7 @@ def test_the_page_and_the_pdf_show_one_plan_of_the_site(cast):
         places[name].append((round(float(east)), round(float(north))))
     assert places["Device: 200 m at 90°"] == [(200, 0)]
     # The turbine, and then its rotor's circle from the north.
-    assert places["Obstacles"][:2] == [(0, -2000), (0, -1950)]
+    assert places["<b>T1</b>: 2,000 m at 180°"][:2] == [(0, -2000), (0, -1950)]
     # A wedge reaches a fifth beyond the farthest object, and sin 300° is −0.866.
     wedge = places["Excluded: 270° to 300°"]
     assert (wedge[0], wedge[1], wedge[-1]) == ((0, 0), (-2400, 0), (-2078, 1200))
@@ -123,9 +123,8 @@ def test_the_page_and_the_pdf_show_one_plan_of_the_site(cast):
     traces = reader.open("conditions/").plots["plan"]["data"]
     assert "&lt;b&gt;T1&lt;/b&gt;" in [trace.get("text") for trace in traces]
     pdf = reading.squeezed(outputs(cast)[1])
-    for name in places.keys() - {"Reference", "Obstacles"}:
+    for name in places.keys() - {"Reference"}:
         assert pdf.count(reading.squeezed(name)) == 1, name
-    assert "<b>T1</b>" in pdf
 
 
 def test_the_plan_of_a_wind_farm_names_only_the_nearest_turbines(cast):
@@ -137,8 +136,12 @@ def test_the_plan_of_a_wind_farm_names_only_the_nearest_turbines(cast):
     campaigns.update_settings(cast.trial, settings, by=cast.owner)
     cast.analyse()
     traces = Reader(cast.owner, cast.trial).open("conditions/").plots["plan"]["data"]
-    assert {trace["name"] for trace in traces} == {"Excluded", "Reference", "Obstacles"}
-    assert {trace["text"] for trace in traces if "text" in trace} == {f"T{n}" for n in range(5, 20)}
+    names = {trace["name"] for trace in traces}
+    assert names >= {"Excluded", "Reference", "T19: 740 m at 199°", "Other obstacles"}
+    assert len(names) == 3 + 6
+    assert [trace["text"] for trace in traces if "text" in trace] == [
+        f"T{n}" for n in (19, 18, 17, 16, 15, 14)
+    ]
 
 
 def test_the_first_releases_plot_anchors_and_csv_columns_still_hold(cast, run_jobs):

@@ -13,6 +13,7 @@ from campaigns.analysis.case import Case, run_case
 from campaigns.analysis.settings.trial import TrialSettings
 from campaigns.errors import InputError
 from campaigns.presentation.blocks import Picture
+from campaigns.presentation.plot import Plot
 from campaigns.readers.files.originals import from_bytes
 from campaigns.reports import images
 from campaigns.reports.authored import APPENDICES, PLACES, Addition, Site
@@ -88,16 +89,19 @@ def test_a_trial_file_gives_control_site_and_additions_at_their_places(tmp_path)
     keys = {section.key for section in report.sections}
     assert keys >= {*PLACES, *APPENDICES} - {"appendix"}
 
-    plan, photograph = (b for s in sections for b in s.blocks if isinstance(b, Picture))
-    # The device lies due east of the middle at (140, 102), by 250 of 1,000 m on a radius of 88.
-    assert b'<path d="M162.0 98.4l' in plan.content and photograph.caption == "At $anchor$"
+    blocks = [block for section in sections for block in section.blocks]
+    [photograph] = (block for block in blocks if isinstance(block, Picture))
+    [plan] = (block for block in blocks if isinstance(block, Plot) and block.key == "plan")
+    [device] = (series for series in plan.series if series.name.startswith("Device"))
+    assert (*device.x, *device.y) == pytest.approx((250, 0), abs=1e-9), "it lies due east"
+    assert photograph.caption == "At $anchor$"
     shown = [s for s in report.sections if s.key in ("site", "speed")]
     pdf = render_pdf(replace(report, sections=shown))
     first, *rest = reading.pages(pdf)
     assert "Conclusion Fit for #emph[use]." in first and "33.5000° S, 151.2500° E" in first
     for words in (
         *("Issue B Changes in this issue A photograph.", "Checked by The checker", "At $anchor$"),
-        *("Water depth 41 m", "Firmware 1.1.15", "1. T<1>: 900 m at 0°", "First. Second."),
+        *("Water depth 41 m", "Firmware 1.1.15", "T<1>: 900 m at 0°", "First. Second."),
     ):
         assert words in " ".join(rest)
     sizes = [each.image.size for page in PdfReader(io.BytesIO(pdf)).pages for each in page.images]

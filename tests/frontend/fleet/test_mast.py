@@ -80,7 +80,7 @@ def test_the_keepers_cups_and_obstacles_reach_a_trial(cast, trial):
     assert (142.2, 217.8) in result.heights[0].excluded_sectors_deg
     assert "device_not_placed" not in warned(result)
     assert "sensors" not in trial.settings.get("reference", {})
-    assert "The site, and the winds excluded at 100 m" in reader.open("conditions/").text
+    assert "Plan of the site, with the sectors excluded at 100 m" in reader.open("conditions/").text
 
     reader.press(f"/fleet/obstacles/{cast.reference.obstacles.get().pk}/edit/", delete="")
     assert TURBINE_SECTOR not in result_of(trial).heights[0].excluded_sectors_deg
