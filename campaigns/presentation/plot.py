@@ -60,7 +60,10 @@ MONTH = Axis("Month beginning", "UTC")
 
 @dataclass(frozen=True)
 class Series:
-    """Series of one name share a legend entry. `formula` is the equation of a fitted line."""
+    """Series of one name share a legend entry. `formula` is the equation of a fitted line.
+
+    `legend_name` replaces the name in the legend alone, since scripts find a CSV's rows by name.
+    """
 
     style: Literal["line", "points", "bars", "area"]
     name: str
@@ -76,6 +79,7 @@ class Series:
     legend: bool = True
     formula: str = ""
     caption: str = ""
+    legend_name: str = ""
     screen: Mapping[str, Any] = field(default_factory=dict)
 
     @property
@@ -194,6 +198,7 @@ class Plot:
         symbol: str = "circle",
         interval: tuple[Any, Any] | None = None,
         legend: bool = True,
+        legend_name: str = "",
         caption: str = "",
         **screen: Any,
     ) -> Self:
@@ -203,6 +208,7 @@ class Plot:
         """
         ends = interval and (as_values(interval[0]), as_values(interval[1]))
         look = {"symbol": symbol, "interval": ends, "legend": legend, "caption": caption}
+        look["legend_name"] = legend_name
         return self._add("points", name, x, y, colour, screen=screen, **look)
 
     def bars(
@@ -220,9 +226,18 @@ class Plot:
         look = {"hatched": hatched, "labelled": labelled}
         return self._add("bars", name, x, y, colour, screen=screen, **look)
 
-    def area(self, name: str, x: Any, y: Any, *, colour: str = "muted") -> Self:
+    def area(
+        self,
+        name: str,
+        x: Any,
+        y: Any,
+        *,
+        colour: str = "muted",
+        legend: bool = True,
+        legend_name: str = "",
+    ) -> Self:
         """Shade the polygon with these corners."""
-        return self._add("area", name, x, y, colour)
+        return self._add("area", name, x, y, colour, legend=legend, legend_name=legend_name)
 
     def limit(self, name: str, *values: float, dash: Dash = "dash") -> Self:
         """Add a horizontal line at each value, named once in the legend."""

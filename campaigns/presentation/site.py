@@ -55,7 +55,7 @@ def plan_plot(subject: Subject) -> Plot | None:
     if subject.result.reference is None or not by_height:
         return None
     device, height_m = device_spot(subject), subject.main_of(by_height)
-    obstacles = sorted(subject.settings.filters.layout.obstacles, key=lambda o: o.distance_m)
+    obstacles = subject.settings.filters.layout.obstacles
     if not ((sectors := by_height[height_m]) or device or obstacles):
         return None
     plot = Plot(
@@ -70,25 +70,28 @@ def plan_plot(subject: Subject) -> Plot | None:
     reach_m = 1.2 * max(*distances, _LEAST_REACH_M)
     for start, end in sectors:
         rim = _arc(start, end if start < end else end + 360, reach_m)
-        span = f": {start:.4g}° to {end:.4g}°" if len(sectors) <= _MOST_NAMED else ""
-        plot.area(f"Excluded{span}", *np.vstack([(0, 0), rim]).T)
+        name = f"Excluded: {start:.4g}° to {end:.4g}°" if len(sectors) <= _MOST_NAMED else ""
+        plot.area("Excluded sector", *np.vstack([(0, 0), rim, (0, 0)]).T, legend_name=name)
     plot.points("Reference", [0], [0], colour="reference", symbol="triangle-up")
     if device:
-        east, north = east_and_north(*device)
-        plot.points(f"Device: {device}", [east], [north], colour="device", symbol="diamond")
-    for place, obstacle in enumerate(obstacles):
+        (x, y), name = east_and_north(*device), f"Device: {device}"
+        plot.points("Device", [x], [y], colour="device", symbol="diamond", legend_name=name)
+    nearest = sorted(obstacles, key=lambda o: o.distance_m)[:_MOST_NAMED]
+    for obstacle in obstacles:
         spot = Spot(obstacle.bearing_deg, obstacle.distance_m)
-        east, north = east_and_north(*spot)
+        x, y = east_and_north(*spot)
         name, caption = "Other obstacles", ""
-        if place < _MOST_NAMED:
+        if obstacle in nearest:
             caption = obstacle.name if len(obstacle.name) <= 28 else f"{obstacle.name[:27]}…"
             name = f"{caption or 'Obstacle'}: {spot}"
-        plot.points(name, [east], [north], colour="limit", symbol="cross", caption=caption)
-        outline = _arc(0, 360, obstacle.diameter_m / 2) + np.array([east, north])
-        plot.area(name, *outline.T, colour="limit")
+        plot.points(
+            "Obstacles", [x], [y], colour="limit", symbol="cross", legend_name=name, caption=caption
+        )
+        outline = _arc(0, 360, obstacle.diameter_m / 2) + np.array([x, y])
+        plot.area("Outline of an obstacle", *outline.T, colour="limit", legend=False)
     return plot
 
 
 def _arc(from_deg: float, to_deg: float, radius_m: float) -> FloatArray:
     """Rows of east and north [m], clockwise around the origin."""
-    return np.array([east_and_north(at, radius_m) for at in np.linspace(from_deg, to_deg, 37)])
+    return np.array([east_and_north(at, radius_m) for at in np.linspace(from_deg, to_deg, 30)])

@@ -113,17 +113,18 @@ def test_the_page_and_the_pdf_show_one_plan_of_the_site(cast):
     reader, places = Reader(cast.owner, cast.trial), defaultdict(list)
     for name, east, north in reader.csv("conditions/?csv=plan")[1:]:
         places[name].append((round(float(east)), round(float(north))))
-    assert places["Device: 200 m at 90°"] == [(200, 0)]
-    # The turbine, and then its rotor's circle from the north.
-    assert places["<b>T1</b>: 2,000 m at 180°"][:2] == [(0, -2000), (0, -1950)]
+    # These names and rows are those of release 0.1.0.
+    assert (places["Device"], places["Obstacles"]) == ([(200, 0)], [(0, -2000)])
     # A wedge reaches a fifth beyond the farthest object, and sin 300° is −0.866.
-    wedge = places["Excluded: 270° to 300°"]
-    assert (wedge[0], wedge[1], wedge[-1]) == ((0, 0), (-2400, 0), (-2078, 1200))
+    origin, *rim, closing = places["Excluded sector"][:32]  # The wakes follow.
+    assert (origin, rim[0], rim[-1], closing) == ((0, 0), (-2400, 0), (-2078, 1200), (0, 0))
+    assert places["Outline of an obstacle"][0] == (0, -1950), "the rotor's circle, from the north"
 
     traces = reader.open("conditions/").plots["plan"]["data"]
     assert "&lt;b&gt;T1&lt;/b&gt;" in [trace.get("text") for trace in traces]
     pdf = reading.squeezed(outputs(cast)[1])
-    for name in places.keys() - {"Reference"}:
+    for name in ("Device: 200 m at 90°", "<b>T1</b>: 2,000 m at 180°", "Excluded: 270° to 300°"):
+        assert name in [unescape(trace["name"]) for trace in traces]
         assert pdf.count(reading.squeezed(name)) == 1, name
 
 
@@ -136,11 +137,11 @@ def test_the_plan_of_a_wind_farm_names_only_the_nearest_turbines(cast):
     campaigns.update_settings(cast.trial, settings, by=cast.owner)
     cast.analyse()
     traces = Reader(cast.owner, cast.trial).open("conditions/").plots["plan"]["data"]
-    names = {trace["name"] for trace in traces}
-    assert names >= {"Excluded", "Reference", "T19: 740 m at 199°", "Other obstacles"}
+    names = {trace["name"] for trace in traces if trace["showlegend"]}
+    assert names >= {"Excluded sector", "Reference", "T19: 740 m at 199°", "Other obstacles"}
     assert len(names) == 3 + 6
     assert [trace["text"] for trace in traces if "text" in trace] == [
-        f"T{n}" for n in (19, 18, 17, 16, 15, 14)
+        f"T{n}" for n in range(14, 20)
     ]
 
 

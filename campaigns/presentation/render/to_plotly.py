@@ -138,7 +138,7 @@ def _shape(guide: Guide) -> dict[str, Any]:
 
 
 def _trace(series: Series, allowance: int, y_axis: Axis) -> dict[str, Any]:
-    named: dict[str, Any] = {"name": escaped(series.label)}
+    named: dict[str, Any] = {"name": escaped(series.legend_name or series.label)}
     if found := density(series, MAX_POINTS, y_axis):
         return _density(*found, series.shades) | named | {"showlegend": False}
     x, y = thinned(series, allowance)

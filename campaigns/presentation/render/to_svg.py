@@ -256,9 +256,10 @@ def _legend(plots: Sequence[Plot]) -> tuple[list[str], float]:
     """The legend of all panels, and its height. A single entry needs none."""
     entries: dict[str, Series | Guide] = {}
     for plot in plots:
-        named: list[Series | Guide] = [s for s in plot.series if s.legend and not plot.heat_map]
-        for each in named + plot.guides:
-            entries.setdefault(each.name, each)
+        for series in (s for s in plot.series if s.legend and not plot.heat_map):
+            entries.setdefault(series.legend_name or series.name, series)
+        for guide in plot.guides:
+            entries.setdefault(guide.name, guide)
     parts, x, y = [], 42.0, 5
     for name, each in entries.items() if len(entries) > 1 else ():
         length = 26 + _LETTER * len(name)
