@@ -243,6 +243,10 @@ def _is_hidden(char: str) -> bool:
     return reorders or unprintable or char in "\ufffe\uffff"
 
 
+def shortened(text: str, longest: int) -> str:
+    return text if len(text) <= longest else f"{text[: longest - 1]}…"
+
+
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 

@@ -31,7 +31,7 @@ _WEATHER = {
 
 def columns_of(comparison: Comparison) -> list[Column]:
     """Every column of either side, in the order of the catalogue."""
-    sides = filter(None, (comparison.device, comparison.reference))
+    sides = comparison.sides
     return sorted({column for side in sides for column in side.columns}, key=column_order)
 
 
@@ -75,7 +75,7 @@ def series_plots(
         axis = COMPASS if signal.averaging == "bearing" else Axis(signal.label, signal.unit)
         plots.insert(0, new_plot("signal", extra.title, axis))
         draw = plots[0].points if axis is COMPASS else plots[0].line
-        for side in filter(None, (comparison.reference, comparison.device)):
+        for side in reversed(comparison.sides):
             if extra in side.columns:
                 draw(side.name.capitalize(), times, side.values(extra)[part], colour=side.name)
     return plots

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from campaigns.analysis.diagnostics.position import Position, usual_position
-from campaigns.presentation.blocks import number
+from campaigns.presentation.blocks import number, shortened
 from campaigns.presentation.plot import Axis, Plot
 from campaigns.presentation.subject import Subject
 from kpis.arrays import FloatArray
@@ -82,7 +82,7 @@ def plan_plot(subject: Subject) -> Plot | None:
         x, y = east_and_north(*spot)
         name, caption = "Other obstacles", ""
         if obstacle in nearest:
-            caption = obstacle.name if len(obstacle.name) <= 28 else f"{obstacle.name[:27]}…"
+            caption = shortened(obstacle.name, 28)
             name = f"{caption or 'Obstacle'}: {spot}"
         plot.points(
             "Obstacles", [x], [y], colour="limit", symbol="cross", legend_name=name, caption=caption

@@ -18,6 +18,7 @@ from campaigns.presentation.blocks import (
     Table,
     is_empty,
     plain,
+    shortened,
 )
 from campaigns.presentation.plot import Panels, Plot
 from campaigns.presentation.render.to_svg import MOST_PANELS, svg
@@ -59,8 +60,7 @@ def printed_content(document: Document, folder: Path) -> dict[str, Any]:
 
 
 def _line(text: str, longest: int) -> str:
-    line = " ".join(plain(text).split())
-    return line if len(line) <= longest else line[: longest - 1] + "…"
+    return shortened(" ".join(plain(text).split()), longest)
 
 
 def _blocks(blocks: Iterable[Block], folder: Path) -> Iterator[dict[str, Any]]:

@@ -5,7 +5,6 @@ from functools import wraps
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
@@ -16,7 +15,7 @@ from campaigns.accounts import services
 from campaigns.accounts.audit import require
 from campaigns.accounts.models import Organisation
 from frontend.forms.errors import shown_in
-from frontend.pages import posted, render_page, user_of
+from frontend.pages import posted, redirect_saying, render_page, user_of
 from frontend.prerequisites import return_address
 
 View = Callable[..., HttpResponse]
@@ -60,11 +59,11 @@ def new_organisation(request: HttpRequest) -> HttpResponse:
             organisation = form.instance
             services.save_organisation(organisation, by=user)
             if not form.cleaned_data["joins"]:
-                messages.success(request, f"{organisation} was added. Now invite its manager.")
-                return redirect("members", organisation.pk)
+                done = f"{organisation} was added. Now invite its manager."
+                return redirect_saying(request, done, "members", organisation.pk)
             services.add_member(organisation, user, is_manager=True)
-            messages.success(request, f"{organisation} was added, and you are its manager.")
-            return redirect(return_address(request) or "home")
+            done = f"{organisation} was added, and you are its manager."
+            return redirect_saying(request, done, return_address(request) or "home")
     context = {
         "form": form,
         "title": "Welcome to Moorline" if first else "New organisation",

@@ -5,18 +5,16 @@ from typing import Any
 
 from django import forms
 from django.conf import settings
-from django.contrib import messages
 from django.contrib.auth import views as auth
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.messages.views import SuccessMessageMixin
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
 from django.urls import reverse_lazy
 from django.utils import timezone
 
 from campaigns.accounts.models import AuditEntry, User
 from campaigns.accounts.passwords import link_keys, mail_link, reset_link
-from frontend.pages import posted, render_page
+from frontend.pages import posted, redirect_saying, render_page
 
 _PAUSE = timedelta(minutes=5)
 
@@ -48,8 +46,8 @@ def forgotten(request: HttpRequest) -> HttpResponse:
         for user in User.objects.filter(email__iexact=form.cleaned_data["email"], is_active=True):
             if not _just_asked(user):
                 mail_link(user, reset_link(user, by=None))
-        messages.success(request, "If an account has that address, a link is on its way to it.")
-        return redirect("login")
+        done = "If an account has that address, a link is on its way to it."
+        return redirect_saying(request, done, "login")
     context = {"title": "Forgotten password", "form": form, "action": "Send a link"}
     return render_page(request, "form_page.html" if form else "accounts/no_email.html", context)
 

@@ -3,9 +3,7 @@
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
 
 from campaigns.accounts.audit import require
 from campaigns.accounts.models import organisation_ids
@@ -17,7 +15,7 @@ from frontend.conditions.classification import figures
 from frontend.forms.choices import offer
 from frontend.forms.errors import shown_in
 from frontend.maturity.frame import open_type
-from frontend.pages import posted, render_page, user_of
+from frontend.pages import posted, redirect_saying, render_page, user_of
 from uncertainty.sensitivity.variables import VARIABLES, VariableName
 
 
@@ -86,8 +84,8 @@ def new(request: HttpRequest, pk: int) -> HttpResponse:
                     added_pct=entered["added_pct"],
                     reason=entered["reason"],
                 )
-                messages.success(request, "The classification was issued in your name.")
-                return redirect(issued)
+                done = "The classification was issued in your name."
+                return redirect_saying(request, done, issued.get_absolute_url())
     joined = join_runs(page.device_type, runs, form.dropped())
     context = figures(user, queries.VisibleClassification(joined, [run.campaign for run in runs]))
     return render_page(request, "conditions/issuing.html", context | {"page": page, "form": form})

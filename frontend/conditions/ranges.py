@@ -4,9 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
 from pydantic import ValidationError
 
 from campaigns.analysis.settings.conditions import MAX_BINS, SensitivitySettings, VariableRange
@@ -14,7 +12,7 @@ from campaigns.trials.services.campaigns import update_settings
 from frontend.conditions.sensitivity import open_compared
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_in
-from frontend.pages import posted
+from frontend.pages import posted, redirect_saying
 from frontend.trials.settings import reason_given, require_editor
 from uncertainty.sensitivity.variables import VARIABLES, Variable, VariableName
 
@@ -78,6 +76,6 @@ def ranges(request: HttpRequest, pk: int) -> HttpResponse:
         settings = trial.settings.model_copy(update={"sensitivity": changed})
         with shown_in(form), edit.locked():
             update_settings(trial.campaign, settings, by=trial.user, reason=reason_given(request))
-            messages.success(request, "The settings were saved.")
-            return redirect("trial-conditions-sensitivity", pk)
+            done = "The settings were saved."
+            return redirect_saying(request, done, "trial-conditions-sensitivity", pk)
     return trial.render("conditions/ranges.html", form=form)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
-from typing import Any, cast
+from typing import cast
 from urllib.parse import urlencode
 
 from django import forms
@@ -79,21 +79,23 @@ class RunFile:
     height_m: float | None = None
 
     def find(self) -> Export | None:
-        return orders.Order(self.files.run, self.kind, **self._order_options).find()
+        return self._order.find()
 
     def order(self) -> Export:
-        return orders.Order(self.files.run, self.kind, **self._order_options).place()
+        return self._order.place()
 
     @property
-    def _order_options(self) -> dict[str, Any]:
-        lookups = {"signature_of": self.files.signature_of, "checks_of": deployment_checks}
-        return {
-            "by": self.files.trial.user,
-            "month": self.month,
-            "documents_of": attached_documents,
-            "height_m": self.height_m,
-            **lookups,
-        }
+    def _order(self) -> orders.Order:
+        return orders.Order(
+            self.files.run,
+            self.kind,
+            by=self.files.trial.user,
+            signature_of=self.files.signature_of,
+            checks_of=deployment_checks,
+            documents_of=attached_documents,
+            month=self.month,
+            height_m=self.height_m,
+        )
 
     @property
     def label(self) -> str:

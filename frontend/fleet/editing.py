@@ -15,7 +15,7 @@ from campaigns.trials import sources
 from frontend.fleet import forms
 from frontend.forms.edit import Edit
 from frontend.forms.errors import shown_as_message, shown_in
-from frontend.pages import posted, render_page, user_of
+from frontend.pages import posted, redirect_saying, render_page, user_of
 from frontend.prerequisites import missing_choice, return_address
 
 _KEEPER_ONLY = "Only the organisation that keeps this record may change it."
@@ -75,8 +75,8 @@ def _form_page(request: HttpRequest, name: str, row: Any, title: str) -> HttpRes
         keeping = sources.keeping(form.cleaned_data.get("file"), mast, by=user)
         with shown_in(form), keeping, change.locked():
             services.save(row, by=user)
-            messages.success(request, f"The {kind.noun} {row} was saved.")
-            return redirect(return_address(request) or _shown_at(name, row))
+            done = f"The {kind.noun} {row} was saved."
+            return redirect_saying(request, done, return_address(request) or _shown_at(name, row))
     context = {
         "title": f"{title} of {row.reference}" if kind.of_reference else title,
         "note": _RECOMPUTES if kind.of_reference else "",

@@ -13,8 +13,7 @@ from frontend.forms.choices import offer
 from frontend.forms.errors import shown_in
 from frontend.pages import chosen_row, posted, redirect_saying
 from frontend.trials.frame import TrialPage, open_trial
-
-_EDGES_MS = (*range(2, 13), 14, 16)
+from kpis.coverage import REQUIRED_EDGES_MS
 
 
 class WaiverForm(forms.Form):
@@ -24,7 +23,7 @@ class WaiverForm(forms.Form):
     )
     bins_from_ms = forms.TypedMultipleChoiceField(
         label="Bins, for a coverage waiver",
-        choices=[(low, f"{low}–{high} m/s") for low, high in pairwise(_EDGES_MS)],
+        choices=[(low, f"{low}–{high} m/s") for low, high in pairwise(REQUIRED_EDGES_MS.tolist())],
         coerce=float,
         required=False,
         widget=forms.CheckboxSelectMultiple,

@@ -3,10 +3,9 @@
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404
 
 from campaigns.accounts.audit import require
 from campaigns.analysis.motion.outcome import CAVEAT
@@ -17,7 +16,7 @@ from campaigns.trials.validation import validated
 from frontend.forms import words
 from frontend.forms.editor import Editor, Section
 from frontend.forms.errors import shown_in
-from frontend.pages import posted
+from frontend.pages import posted, redirect_saying
 from frontend.trials.frame import open_trial
 from frontend.turbulence.compensations import rows_of
 
@@ -114,7 +113,7 @@ def new(request: HttpRequest, pk: int, row_pk: int | None = None) -> HttpRespons
         chosen = editor.value.model_copy(update={"wind_columns": sent["wind_columns"]})
         with shown_in(form):
             request_compensation(trial.campaign, files, chosen, by=trial.user, replaces=replaces)
-            messages.success(request, "The files were stored, and the compensation is queued.")
-            return redirect("trial-turbulence-motion", pk)
+            done = "The files were stored, and the compensation is queued."
+            return redirect_saying(request, done, "trial-turbulence-motion", pk)
     context = {"form": form, "editor": editor, "replaces": replaces, "caveat": CAVEAT}
     return trial.render("turbulence/request.html", **context)

@@ -1,7 +1,6 @@
 """Who may build on a trial as their stage one, or on a deployment as their sister."""
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
@@ -11,7 +10,7 @@ from campaigns.trials import revisions
 from campaigns.trials.models import Campaign
 from campaigns.trials.services import chain
 from frontend.forms.errors import shown_in
-from frontend.pages import chosen_row, posted
+from frontend.pages import chosen_row, posted, redirect_saying
 from frontend.uncertainty.page import open_page
 
 
@@ -26,8 +25,8 @@ def sharing(request: HttpRequest, pk: int) -> HttpResponse:
     grants = trial.grants.select_related("organisation")
     if withdrawn := chosen_row(request, "revoke", grants):
         chain.revoke(withdrawn, by=user)
-        messages.success(request, f"{withdrawn.organisation} can no longer build on it.")
-        return redirect(request.path)
+        done = f"{withdrawn.organisation} can no longer build on it."
+        return redirect_saying(request, done, request.path)
     form = GrantForm(posted(request))
     if form.is_valid():
         with shown_in(form):

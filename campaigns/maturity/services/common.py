@@ -1,7 +1,6 @@
 """What all services here share: the audit row's audience, and withdrawal."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import models, transaction
@@ -24,7 +23,7 @@ NOT_VERIFIER = "Only a verifier who is independent of the maker and of the dossi
 NOT_RECORDER = "Your role in this campaign does not allow this."
 
 
-def audience(about: DeviceType | Campaign) -> dict[str, Any]:
+def audience(about: DeviceType | Campaign) -> audit.Audience:
     """Who sees the audit row."""
     if isinstance(about, DeviceType):
         return {"organisation_id": about.owner_id}
